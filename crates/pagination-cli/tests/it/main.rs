@@ -11,6 +11,7 @@ mod sign_in;
 mod switches;
 mod sync;
 mod terminal;
+mod upgrade;
 mod usage;
 mod verdicts;
 mod walks;
