@@ -1,6 +1,6 @@
 //! What `pagination-sync` and `pagination-export` need of this crate. It is no part of the public API, and may change in any release.
 
-pub use crate::checkpoint::Doubts;
+pub use crate::checkpoint::{Doubts, Envelope};
 pub use crate::group::{GroupSettings, Member, Pace, WalkGroup, conclude_group};
 pub use crate::json::{IndexedJson, OwnedJson};
 pub use crate::over_http::RequestDigest;

@@ -22,6 +22,7 @@ mod encode;
 mod error;
 mod export;
 mod file;
+mod file_export;
 mod file_output;
 mod flatten;
 mod format;
@@ -36,7 +37,7 @@ mod writer;
 
 pub use error::{Error, ErrorKind};
 pub use export::Export;
-pub use file::FileExport;
+pub use file_export::FileExport;
 pub use file_output::FileOutput;
 pub use format::Format;
 pub use output::{Commit, Ending, Output, OutputList, Saved, WriteMode};

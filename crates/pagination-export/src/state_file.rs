@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, Write};
+use std::io::{self, BufRead, BufReader, Read, Seek, Write};
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
@@ -14,8 +14,8 @@ use serde::{Deserialize, Serialize};
 use crate::error::IoContext;
 use crate::file::digest::{Checksum, Digest, Digesting};
 use crate::file::files::Files;
-use crate::file::record::{self, RUN};
-use crate::file_output::ListRecord;
+use crate::file::record::FileRecord;
+use crate::file::stored::{self, RUN};
 use crate::{Commit, Error, ErrorKind, Saved};
 
 const JOURNAL: &str = ".journal";
@@ -38,7 +38,7 @@ struct Record {
     output: OutputKind,
     checkpoint: Option<String>,
     journal: Journal,
-    lists: BTreeMap<String, ListRecord>,
+    lists: BTreeMap<String, FileRecord>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -72,7 +72,7 @@ impl StateFile {
         if bytes.is_empty() {
             return Ok(None);
         }
-        let record: Record = record::from_bytes(RUN, bytes).map_err(|flaw| self.refusal(name, flaw))?;
+        let record: Record = stored::read(RUN, bytes).map_err(|flaw| self.refusal(name, flaw))?;
         if record.output != self.record.output {
             let flaw = match record.output {
                 OutputKind::Folder => "belongs to a run that writes to a folder",
@@ -116,7 +116,7 @@ impl StateFile {
     }
 
     /// What the next save says about each list's file.
-    pub(crate) fn lists(&mut self) -> &mut BTreeMap<String, ListRecord> {
+    pub(crate) fn lists(&mut self) -> &mut BTreeMap<String, FileRecord> {
         &mut self.record.lists
     }
 
@@ -178,7 +178,7 @@ impl StateFile {
             write_escaped(lines.as_bytes().chain(self.new_lines.as_bytes()), output)?;
             output.write_all(after.as_bytes())
         };
-        self.files.replace_by(|file| record::write_in_parts(RUN, &mut BufWriter::new(file), content))?;
+        self.files.replace(|file| stored::write(RUN, file, content))?;
         self.sync();
         self.files.remove_beside(JOURNAL)
     }
@@ -194,8 +194,7 @@ impl StateFile {
     }
 
     fn write(&mut self) -> Result<(), Error> {
-        let text = record::to_text(RUN, &self.record).map_err(io::Error::from);
-        self.files.replace(&text.cannot("write", &self.files.name)?)
+        self.files.replace(|file| stored::write_value(RUN, file, &self.record))
     }
 
     fn journal_name(&self) -> String {

@@ -36,6 +36,11 @@ pub(crate) struct Digest {
 }
 
 impl Digest {
+    /// Counts on from `bytes` bytes that it has not seen, so its hash is of no use.
+    pub(crate) fn of_length(bytes: u64) -> Self {
+        Self { bytes, ..Self::default() }
+    }
+
     /// Of the first `bytes` bytes of `file`, or of all if it has fewer.
     pub(crate) fn read(mut file: &File, bytes: u64) -> io::Result<Self> {
         file.rewind()?;
@@ -66,16 +71,11 @@ pub(crate) struct Digesting<W> {
 impl Digesting<File> {
     /// Cuts `file` back to what `digest` describes, and writes on from there.
     pub(crate) fn after(file: &File, digest: Digest) -> io::Result<Self> {
-        Ok(Self { output: cut_back(file, digest.bytes)?, digest })
+        let mut output = file.try_clone()?;
+        output.set_len(digest.bytes)?;
+        output.seek(io::SeekFrom::End(0))?;
+        Ok(Self { output, digest })
     }
-}
-
-/// Cuts `file` back to `bytes` bytes, and gives a handle that writes on from there.
-pub(crate) fn cut_back(file: &File, bytes: u64) -> io::Result<File> {
-    let mut output = file.try_clone()?;
-    output.set_len(bytes)?;
-    output.seek(io::SeekFrom::End(0))?;
-    Ok(output)
 }
 
 impl<W: Write> Write for Digesting<W> {

@@ -1,10 +1,9 @@
 //! The output file, locked, and the files beside it.
 
 use std::fs::{self, File, OpenOptions, TryLockError};
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
-use super::record::Record;
 use crate::error::IoContext;
 use crate::{Error, ErrorKind};
 
@@ -71,23 +70,15 @@ impl Files {
     }
 
     /// Replaces the checkpoint in one step: a crash or a full disk leaves the old one.
-    pub(super) fn write_checkpoint(&mut self, record: &Record) -> Result<(), Error> {
-        let text = record.to_text().map_err(io::Error::from);
-        text.and_then(|text| self.write_atomically(CHECKPOINT, |file| file.write_all(text.as_bytes())))
-            .map(drop)
-            .cannot("write", self.checkpoint_name())
-    }
-
-    /// Replaces the locked file itself in one step. The lock passes to the new file.
-    pub(crate) fn replace(&mut self, text: &str) -> Result<(), Error> {
-        self.replace_by(|file| file.write_all(text.as_bytes()))
-    }
-
-    /// [`replace`](Self::replace), with whatever `write` writes.
-    pub(crate) fn replace_by(
+    pub(crate) fn write_checkpoint(
         &mut self,
         write: impl FnOnce(&mut File) -> io::Result<()>,
     ) -> Result<(), Error> {
+        self.write_atomically(CHECKPOINT, write).map(drop).cannot("write", self.checkpoint_name())
+    }
+
+    /// Replaces the locked file itself in one step. The lock passes to the new file.
+    pub(crate) fn replace(&mut self, write: impl FnOnce(&mut File) -> io::Result<()>) -> Result<(), Error> {
         self.output = self.write_atomically("", write).cannot("write", &self.name)?;
         Ok(())
     }

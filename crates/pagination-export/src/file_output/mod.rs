@@ -1,11 +1,7 @@
-//! An [`Output`] of files with one checkpoint.
-//!
-//! The rule is that of a [`FileExport`](crate::FileExport): the checkpoint on disk never describes bytes that a file
-//! lacks. So rows are synced before a checkpoint counts them, and the checkpoint is rewritten before a file is truncated.
+//! An [`Output`] of files, with one checkpoint for all.
 
 mod list_file;
 mod names;
-mod record;
 mod run;
 
 use std::collections::BTreeMap;
@@ -15,11 +11,10 @@ use std::{fmt, fs};
 use pagination_core::{Json, Remedy};
 
 use self::list_file::ListFile;
-pub(crate) use self::record::ListRecord;
 use self::run::Run;
 use crate::error::IoContext;
+use crate::file::durable::refusal;
 use crate::file::files::{CHECKPOINT, Files};
-use crate::file::recover::refusal;
 use crate::state_file::{OutputKind, StateFile};
 use crate::{Commit, Ending, Error, ErrorKind, Export, Format, Output, OutputList, Saved, WriteMode};
 

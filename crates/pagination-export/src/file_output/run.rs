@@ -1,10 +1,9 @@
 //! The files of a run that has begun.
 
-use std::fs::File;
 use std::time::Instant;
 
 use super::list_file::ListFile;
-use crate::encode::Encoder;
+use crate::file::durable::RowEncoder;
 use crate::file::save_schedule::SaveTimer;
 use crate::state_file::StateFile;
 use crate::{Commit, Ending, Error};
@@ -25,7 +24,7 @@ impl Run {
         Self { state, lists, keeps_state, save_timer: SaveTimer::start() }
     }
 
-    pub(super) fn encoder(&mut self, list: usize) -> Result<&mut Encoder<File>, Error> {
+    pub(super) fn encoder(&mut self, list: usize) -> Result<&mut RowEncoder, Error> {
         self.lists.get_mut(list).ok_or_else(|| Error::no_such_list(list))?.encoder(&mut self.state)
     }
 
@@ -37,7 +36,8 @@ impl Run {
     pub(super) fn commit(&mut self, commit: &Commit<'_>) -> Result<(), Error> {
         let from = Instant::now();
         for list in &mut self.lists {
-            list.sync()?;
+            list.file.end_page()?;
+            list.file.sync()?;
             list.record_in(&mut self.state);
         }
         self.state.add(commit);
@@ -50,7 +50,7 @@ impl Run {
         // A first run that got nothing leaves no state, which would refuse the corrected request.
         if ending == Ending::Failed
             && !self.state.has_checkpoint()
-            && !self.lists.iter().any(ListFile::is_open)
+            && !self.lists.iter().any(|list| list.file.is_open())
         {
             return Ok(());
         }
@@ -59,7 +59,7 @@ impl Run {
             list.open_to_end(&mut self.state, ending, self.keeps_state)?;
         }
         for list in &mut self.lists {
-            list.close(ending)?;
+            list.file.close(ending)?;
             list.record_in(&mut self.state);
         }
         let keeps_state = self.keeps_state || ending == Ending::Failed;
@@ -72,13 +72,13 @@ impl Run {
         if keeps_state && ending != Ending::Finished {
             return Ok(());
         }
-        self.lists.iter().try_for_each(ListFile::remove_spool)
+        self.lists.iter_mut().try_for_each(|list| list.file.remove_spool())
     }
 
     pub(super) fn unmatched_paths(&self) -> Vec<(String, String)> {
         let of_list = |list: &ListFile| {
             let name = list.name.clone();
-            list.unmatched_paths().into_iter().map(move |path| (name.clone(), path))
+            list.file.unmatched_paths().into_iter().map(move |path| (name.clone(), path))
         };
         self.lists.iter().flat_map(of_list).collect()
     }

@@ -14,11 +14,11 @@ use std::sync::Arc;
 
 pub(crate) use journal::Journal;
 pub(crate) use memory::{DetectedPaging, ListMemory, Memory};
+use pagination_core::internal::Envelope;
 use pagination_core::{Error, Json};
 pub(crate) use recent::MOST_REMEMBERED;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use xxhash_rust::xxh3::xxh3_64;
 
 use crate::error::bad_state;
 
@@ -84,11 +84,9 @@ impl State {
     }
 
     fn content(&self) -> Result<String, Error> {
-        let root = Json::parse(&self.checkpoint).map_err(|_| damaged())?;
-        check_version(root.member("version").and_then(|it| it.raw().parse().ok()).ok_or_else(damaged)?)?;
-        let content = root.member("state").ok_or_else(damaged)?.compact().into_owned();
-        let is_intact = root.member("xxh3").is_some_and(|sum| sum.to_text() == checksum(&content));
-        is_intact.then_some(content).ok_or_else(damaged)
+        let envelope = Envelope::parse(&self.checkpoint).ok_or_else(damaged)?;
+        check_version(envelope.version().ok_or_else(damaged)?)?;
+        Ok(envelope.content("state").ok_or_else(damaged)?.into_owned())
     }
 }
 
@@ -96,11 +94,7 @@ impl State {
 pub(crate) fn checkpoint_text(memory: &Memory, run: Option<&impl Serialize>, journal: u64) -> String {
     // Nothing in it can fail to serialize, and an empty text would be refused as damaged.
     let content = serde_json::to_string(&Content { journal, memory, run }).unwrap_or_default();
-    format!(r#"{{"version":{VERSION},"xxh3":"{}","state":{content}}}"#, checksum(&content))
-}
-
-fn checksum(content: &str) -> String {
-    format!("{:016x}", xxh3_64(content.as_bytes()))
+    Envelope::seal(VERSION, "state", &content)
 }
 
 fn check_version(version: u32) -> Result<(), Error> {
