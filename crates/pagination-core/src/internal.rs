@@ -5,6 +5,7 @@ pub use crate::group::{GroupSettings, Member, Pace, WalkGroup, conclude_group};
 pub use crate::json::{IndexedJson, OwnedJson};
 pub use crate::over_http::RequestDigest;
 pub use crate::paginator::PlaceholderNames;
+pub use crate::request::{SecretSet, names_a_secret};
 pub use crate::util::block_on;
 use crate::{blocking, stream};
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Credentials, Paginator};
 use crate::position::{Target, Token, placeholder_name};
-use crate::request::{Placeholders, Secrets};
+use crate::request::{Placeholders, SecretSet, Secrets};
 use crate::{Error, ErrorKind, Remedy};
 
 /// The names that stand in braces in a request, whether or not anything declares them.
@@ -14,6 +14,8 @@ pub struct PlaceholderNames {
     pub in_url: Vec<String>,
     /// In a header or the body.
     pub elsewhere: Vec<String>,
+    /// Those of both that are in a credential.
+    pub in_credentials: Vec<String>,
 }
 
 #[doc(hidden)]
@@ -21,7 +23,11 @@ impl Paginator {
     pub fn placeholder_names(&self) -> PlaceholderNames {
         let Ok(request) = &self.request else { return PlaceholderNames::default() };
         let urls = [request.url(), self.paging.later_url.clone().unwrap_or_default()];
+        let later = self.paging.later_url.as_ref().and_then(|url| request.location.join(url).ok());
+        let mut credentials = self.secret_values();
+        credentials.extend(later.iter().chain([&request.location]).flat_map(Secrets::hidden_params));
         PlaceholderNames {
+            in_credentials: Placeholders::names_in_url(&credentials.join(" ")),
             in_url: Placeholders::names_in_url(&urls.join(" ")),
             elsewhere: Placeholders::names_in_headers_and_body(request),
         }
@@ -109,9 +115,27 @@ impl Paginator {
 
     /// The values in the request that look like credentials.
     pub fn secret_values(&self) -> Vec<String> {
-        let Ok(request) = &self.request else { return Vec::new() };
-        let secrets = Secrets::of(request, &self.credentials.params, &[]);
+        let Ok(mut request) = self.request.clone() else { return Vec::new() };
+        for (name, value) in &self.default_headers {
+            request.headers.entry(name).or_insert(value.clone());
+        }
+        let secrets = Secrets::of(&request, &self.credentials.params, &[]);
         secrets.values().chain(&self.credentials.passwords).cloned().collect()
+    }
+
+    /// Adds its credentials to `set`, with the tokens and cookies that it will be given.
+    pub fn add_secrets_to(&self, set: &mut SecretSet) {
+        let Credentials { tokens, cookies, for_signing_in, .. } = &self.credentials;
+        let mut values = self.secret_values();
+        values.extend(self.request.iter().flat_map(|request| Secrets::hidden_params(&request.location)));
+        set.add(values, [tokens, &cookies.values, for_signing_in]);
+    }
+
+    /// Keeps `value` out of messages and checkpoints, wherever the request or a response has it.
+    #[must_use]
+    pub fn hiding(mut self, value: &Token) -> Self {
+        self.credentials.from_parents.push(value.to_text().into_owned());
+        self
     }
 
     /// Whether both get their tokens from the same place.

@@ -19,6 +19,7 @@ use http::{HeaderMap, HeaderValue, Method};
 pub(crate) use location::Location;
 pub(crate) use placeholders::Placeholders;
 use query::Query;
+pub use secrets::{SecretSet, names_a_secret};
 pub(crate) use secrets::{Secrets, TokenLog};
 
 use crate::json::with_value;

@@ -1,9 +1,12 @@
 //! Which lists need which.
 
+use std::sync::Arc;
+
 use pagination_core::{Error, Remedy};
 
 use super::addition;
 use super::reference::Reference;
+use super::secrets::JobSecrets;
 use crate::List;
 use crate::error::setup;
 use crate::list::Source;
@@ -14,6 +17,7 @@ const LONGEST_NAME: usize = 100;
 pub(super) struct Graph<'a> {
     lists: &'a [List],
     pub(super) uses: Vec<Uses>,
+    pub(super) secrets: Arc<JobSecrets>,
     /// For each list, every list above it.
     ancestors: Vec<Vec<usize>>,
 }
@@ -36,7 +40,8 @@ impl<'a> Graph<'a> {
         if lists.iter().all(is_values) {
             return Err(setup("the job has no list to walk"));
         }
-        let mut graph = Self { lists, uses: Vec::new(), ancestors: Vec::new() };
+        let secrets = Arc::new(JobSecrets::of(lists));
+        let mut graph = Self { lists, uses: Vec::new(), secrets, ancestors: Vec::new() };
         for index in 0..lists.len() {
             let uses = check_name(lists, index).and_then(|()| uses_of(&lists[index], lists));
             graph.uses.push(uses.map_err(|error| graph.explain(index, error))?);

@@ -4,6 +4,7 @@ mod addition;
 mod graph;
 mod planned_list;
 mod reference;
+mod secrets;
 
 use std::sync::Arc;
 use std::time::SystemTime;

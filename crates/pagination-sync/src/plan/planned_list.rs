@@ -1,6 +1,8 @@
 //! One list, with its place among the others.
 
-use pagination_core::internal::RequestDigest;
+use std::sync::Arc;
+
+use pagination_core::internal::{RequestDigest, names_a_secret};
 use pagination_core::strategy::Token;
 use pagination_core::{Error, ErrorKind, Json, JsonKind, Paginator, Remedy};
 use xxhash_rust::xxh3::xxh3_64;
@@ -8,14 +10,12 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::addition::Addition;
 use super::graph::Graph;
 use super::reference::Reference;
+use super::secrets::{JobSecrets, secrets_of};
 use crate::List;
 use crate::error::setup;
 use crate::list::{SkipSign, Source};
 use crate::parents::Parents;
 use crate::time::{Range, Timeline};
-
-/// A parent's value whose name has one of these is not shown in messages.
-const SECRET_WORDS: [&str; 7] = ["token", "secret", "password", "auth", "apikey", "api_key", "session"];
 
 pub(crate) struct PlannedList {
     pub(crate) name: String,
@@ -53,6 +53,7 @@ pub(crate) struct PlannedList {
     in_additions: Vec<String>,
     /// The values that messages may show.
     shown: Vec<String>,
+    secrets: Arc<JobSecrets>,
     is_one_of_several: bool,
 }
 
@@ -96,8 +97,7 @@ impl PlannedList {
                     .values()
                     .any(|it| it.to_str().is_ok_and(|it| it.contains(&format!("{{{name}}}"))))
             };
-            !SECRET_WORDS.iter().any(|word| name.to_lowercase().contains(word))
-                && !template.and_then(Paginator::first_request).is_some_and(is_in_header)
+            !names_a_secret(name) && !template.and_then(Paginator::first_request).is_some_and(is_in_header)
         };
         let planned = Self {
             name: list.name.clone(),
@@ -125,6 +125,7 @@ impl PlannedList {
             root: template.cloned(),
             exports,
             shown: names(&uses.in_request).into_iter().filter(may_be_shown).collect(),
+            secrets: Arc::clone(&graph.secrets),
             in_request: names(&uses.in_request),
             in_additions: names(&uses.in_additions),
             is_one_of_several: graph.has_several_lists(),
@@ -231,6 +232,9 @@ impl PlannedList {
             }
             _ => Vec::new(),
         };
+        for (_, value) in self.values(parents).filter(|(name, _)| self.secrets.is_credential(name)) {
+            paginator = paginator.hiding(&value);
+        }
         let mut values = of_range;
         let Some(link) = self.link_name().and_then(|name| parents.get(name)) else {
             values.extend(from_parents.iter().map(|(target, value)| (target.as_str(), Some(value.clone()))));
@@ -245,6 +249,18 @@ impl PlannedList {
         paginator.filled(&others)
     }
 
+    /// Whether storing these parents for a part of this list would put a secret into the state.
+    #[allow(dead_code)]
+    pub(crate) fn holds_a_secret(&self, parents: &Parents) -> bool {
+        if parents.iter().any(|(name, value)| self.secrets.is_in_value(name, value)) {
+            return true;
+        }
+        // Only the requests that a function makes can show which of an item's fields it takes for a credential.
+        let Source::Function(_, children_of) = &self.source else { return false };
+        let secrets = secrets_of(&children_of(parents).unwrap_or_default());
+        parents.iter().any(|(_, value)| secrets.is_in_text(value.raw()))
+    }
+
     /// Names the list and the parent, as far as the run has several. A whole item is named by its id.
     pub(crate) fn place(&self, parents: &Parents) -> String {
         let show = |name: &String| {
@@ -256,8 +272,9 @@ impl PlannedList {
                 _ => (name.clone(), value),
             };
             // A link's query may hold a secret.
-            let text: String = value.to_text().chars().take_while(|&c| c != '?').take(80).collect();
-            Some(format!("{name} = {text}"))
+            let text: String = value.to_text().chars().take_while(|&c| c != '?').collect();
+            let is_secret = self.secrets.is_credential(&name) || self.secrets.is_in_text(&text);
+            (!is_secret).then(|| format!("{name} = {}", text.chars().take(80).collect::<String>()))
         };
         let values = self.shown.iter().filter_map(show).collect::<Vec<_>>().join(", ");
         match (self.is_one_of_several, values.is_empty()) {

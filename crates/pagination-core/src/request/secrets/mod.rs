@@ -3,6 +3,7 @@
 mod names;
 mod placeholder;
 mod search;
+mod set;
 mod stored;
 mod tokens;
 mod values;
@@ -11,9 +12,11 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use http::HeaderName;
+pub use names::names_a_secret;
 use names::{hides_its_value, is_renewable, is_secret_header, may_be_secret};
 use percent_encoding::percent_decode_str;
 use search::{rewrite, spelled_len};
+pub use set::SecretSet;
 pub(crate) use tokens::TokenLog;
 use values::{BEARER, Secret};
 
@@ -104,6 +107,13 @@ impl Secrets {
         Self { tokens: tokens.clone(), ..self }
     }
 
+    /// The same, with secrets that the request does not show as such. A resumed walk must have the very same ones.
+    pub(crate) fn hiding(mut self, values: &[String]) -> Self {
+        let secrets = values.iter().map(|value| Secret::new(value, "parent".to_owned(), false));
+        Arc::make_mut(&mut self.known).secrets.extend(secrets);
+        self
+    }
+
     /// The same, with the secrets that come up only during a walk.
     pub(crate) fn watching(self, cookies: &CookieJar, for_signing_in: &TokenLog) -> Self {
         Self { cookies: cookies.values.clone(), for_signing_in: for_signing_in.clone(), ..self }
@@ -120,6 +130,12 @@ impl Secrets {
     /// The secrets that the first request holds.
     pub(crate) fn values(&self) -> impl Iterator<Item = &String> {
         self.known.secrets.iter().map(|secret| &secret.value)
+    }
+
+    /// The values of the parameters that a message would hide, whoever chose them.
+    pub(crate) fn hidden_params(location: &Location) -> impl Iterator<Item = String> {
+        let is_hidden = |pair: &Pair<'_>| may_be_secret(&pair.name()) || hides_its_value(&pair.name());
+        location.query.pairs().filter(is_hidden).map(Pair::value)
     }
 
     pub(crate) fn is_renewable(name: &str) -> bool {

@@ -74,6 +74,22 @@ pub(super) fn hides_its_value(name: &str) -> bool {
     is_surely_secret(name) || HIDDEN_ENDINGS.iter().any(|ending| plain.ends_with(ending))
 }
 
+/// Whether a value is called like a secret, wherever it goes: `api_key`, `tokens` and `users.authCode` are, and
+/// `authors.id` and `projects.key` are not.
+pub fn names_a_secret(name: &str) -> bool {
+    let mut spaced = String::new();
+    let mut follows_lower_case = false;
+    for c in name.chars() {
+        if follows_lower_case && c.is_uppercase() {
+            spaced.push(' ');
+        }
+        spaced.push(c.to_ascii_lowercase());
+        follows_lower_case = c.is_lowercase();
+    }
+    let mut words = spaced.split(|c: char| !c.is_alphabetic()).map(|word| word.trim_end_matches('s'));
+    name.split('.').any(hides_its_value) || words.any(|word| is_renewable(word) && is_secret_header(word))
+}
+
 /// Whether it is the session id that a web framework writes into links for clients that take no cookies.
 pub(super) fn is_framework_session(name: &str) -> bool {
     matches!(bare_name(name).as_str(), "jsessionid" | "phpsessid")

@@ -23,6 +23,14 @@ impl TokenLog {
         }
     }
 
+    pub(super) fn is_shared_with(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    pub(super) fn any(&self, is_wanted: impl Fn(&str) -> bool) -> bool {
+        locked(&self.0).iter().any(|token| is_wanted(token))
+    }
+
     pub(super) fn all(&self) -> Vec<Arc<str>> {
         locked(&self.0).iter().cloned().collect()
     }
