@@ -37,10 +37,7 @@ pub(crate) fn settings(options: &Options, reporter: &Arc<Reporter>) -> Result<St
     } else {
         detect(options, reporter).map_err(classify)?
     };
-    let mut given = options.spec.clone();
-    for key in Key::all().filter(|key| key.may_be_secret()) {
-        given.remove(key.name());
-    }
+    let mut given = options.spec.without_secrets();
     // The method is no secret, but it is part of the request, and the rest of that was just removed.
     given.remove("method");
     Ok(detected.overridden_by(given).to_flags() + "\n")

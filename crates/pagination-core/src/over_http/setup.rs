@@ -44,7 +44,7 @@ impl Setup {
 
         let secrets = Secrets::of(&request, &credentials.params, &targets)
             .knowing(&credentials.passwords, &credentials.tokens)
-            .hiding(&credentials.from_parents)
+            .hiding(&credentials.hidden)
             .watching(&credentials.cookies, &credentials.for_signing_in);
         let placeholders = placeholders(&targets, paging);
         let router = Arc::new(Router {

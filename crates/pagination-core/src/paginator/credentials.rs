@@ -24,8 +24,8 @@ pub(crate) struct Credentials {
     pub(crate) params: Vec<String>,
     /// Secrets that the request holds only in encoded form.
     pub(crate) passwords: Vec<String>,
-    /// Secrets that a parent's value has brought into the request, in whatever place.
-    pub(crate) from_parents: Vec<String>,
+    /// Secrets that a parent's value or link may have brought into the request, in whatever place.
+    pub(crate) hidden: Vec<String>,
     /// What the provider has handed out.
     pub(crate) tokens: TokenLog,
     pub(crate) cookies: CookieJar,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Credentials, Paginator};
 use crate::position::{Target, Token, placeholder_name};
-use crate::request::{Placeholders, SecretSet, Secrets};
+use crate::request::{PageRequest, Placeholders, SecretSet, Secrets};
 use crate::{Error, ErrorKind, Remedy};
 
 /// The names that stand in braces in a request, whether or not anything declares them.
@@ -14,8 +14,12 @@ pub struct PlaceholderNames {
     pub in_url: Vec<String>,
     /// In a header or the body.
     pub elsewhere: Vec<String>,
-    /// Those of both that are in a credential.
+    /// In a header.
+    pub in_headers: Vec<String>,
+    /// In a credential, wherever that is.
     pub in_credentials: Vec<String>,
+    /// Anywhere but in a value of a JSON body.
+    pub as_text: Vec<String>,
 }
 
 #[doc(hidden)]
@@ -26,10 +30,21 @@ impl Paginator {
         let later = self.paging.later_url.as_ref().and_then(|url| request.location.join(url).ok());
         let mut credentials = self.secret_values();
         credentials.extend(later.iter().chain([&request.location]).flat_map(Secrets::hidden_params));
+        let in_url = Placeholders::names_in_url(&urls.join(" "));
+        let in_headers = Placeholders::names_in_headers(request);
+        let (in_json_values, in_body_text) = Placeholders::names_in_body(request);
+        let mut elsewhere = Vec::new();
+        for name in in_headers.iter().chain(&in_json_values).chain(&in_body_text) {
+            if !elsewhere.contains(name) {
+                elsewhere.push(name.clone());
+            }
+        }
         PlaceholderNames {
+            as_text: [&in_url[..], &in_headers, &in_body_text].concat(),
             in_credentials: Placeholders::names_in_url(&credentials.join(" ")),
-            in_url: Placeholders::names_in_url(&urls.join(" ")),
-            elsewhere: Placeholders::names_in_headers_and_body(request),
+            in_url,
+            in_headers,
+            elsewhere,
         }
     }
 
@@ -76,8 +91,7 @@ impl Paginator {
         let mut location = request.location.join(link).map_err(invalid)?;
         let origin = location.origin();
         if origin != request.location.origin() && self.safety.origins.contains(&origin) {
-            request.headers.clear();
-            self.credentials = Credentials::default();
+            self.drop_credentials(&mut request);
         } else if origin != request.location.origin() && self.safety.pin_origin {
             location = location.moved_to(&request.location);
         } else if origin != request.location.origin() {
@@ -97,6 +111,23 @@ impl Paginator {
         self.paging.filled_names.extend(Placeholders::names_in_url(link));
         request.location = location;
         Ok(Self { request: Ok(request), ..self })
+    }
+
+    /// Leaves `request` with what another origin may get. The credentials stay secrets, since the link may hold one.
+    fn drop_credentials(&mut self, request: &mut PageRequest) {
+        let mut hidden = self.secret_values();
+        hidden.append(&mut self.credentials.hidden);
+        *request = Secrets::of(request, &self.credentials.params, &[]).without_members(request);
+        request.headers.clear();
+        // The login of a URL is among the default headers.
+        let secret_headers: Vec<_> =
+            self.default_headers.keys().filter(|name| Secrets::is_in_header(name)).cloned().collect();
+        for name in secret_headers {
+            self.default_headers.remove(name);
+        }
+        self.safety.certificates = self.safety.certificates.for_request(false).unwrap_or_default();
+        self.credentials = Credentials::default();
+        self.credentials.hidden = hidden;
     }
 
     /// Takes these detected settings as proved, unless they hold a URL, which belongs to the request that they came from.
@@ -134,7 +165,7 @@ impl Paginator {
     /// Keeps `value` out of messages and checkpoints, wherever the request or a response has it.
     #[must_use]
     pub fn hiding(mut self, value: &Token) -> Self {
-        self.credentials.from_parents.push(value.to_text().into_owned());
+        self.credentials.hidden.push(value.to_text().into_owned());
         self
     }
 

@@ -2,13 +2,15 @@
 
 use std::borrow::Cow;
 
-use http::header::{CONTENT_TYPE, COOKIE};
+use base64::Engine;
+use base64::prelude::BASE64_STANDARD as BASE64;
+use http::header::{AUTHORIZATION, CONTENT_TYPE, COOKIE};
 use http::{HeaderName, HeaderValue};
 use percent_encoding::{AsciiSet, percent_decode_str, percent_encode};
 
 use super::PageRequest;
 use super::location::Location;
-use super::query::{IN_ENCODED_VALUE, IN_VALUE, Query, encoded};
+use super::query::{IN_ENCODED_VALUE, IN_VALUE, Pair, Query, encoded};
 use crate::json::quoted;
 use crate::position::Token;
 use crate::{Error, Json, JsonKind, Remedy};
@@ -52,18 +54,25 @@ impl Placeholders {
         names
     }
 
-    /// Every name that stands in braces in the headers or the body.
-    pub(crate) fn names_in_headers_and_body(request: &PageRequest) -> Vec<String> {
+    /// Every name that stands in braces in a header's value.
+    pub(crate) fn names_in_headers(request: &PageRequest) -> Vec<String> {
         let mut names = Vec::new();
-        for text in request.headers.values().filter_map(|value| str::from_utf8(value.as_bytes()).ok()) {
-            add_names(text, Braces::Plain, &mut names);
-        }
-        let braces = if request.form().is_some() { Braces::MaybeEscaped } else { Braces::Plain };
-        match request.json() {
-            Some(json) => add_names_in_json(json, &mut names),
-            None => add_names(request.body.as_deref().unwrap_or_default(), braces, &mut names),
+        for (name, value) in &request.headers {
+            let Ok(text) = str::from_utf8(value.as_bytes()) else { continue };
+            add_names(basic_login(name, text).as_deref().unwrap_or(text), Braces::Plain, &mut names);
         }
         names
+    }
+
+    /// The names that stand in braces in the body: those in the values of JSON, and all others.
+    pub(crate) fn names_in_body(request: &PageRequest) -> (Vec<String>, Vec<String>) {
+        let (mut in_values, mut others) = (Vec::new(), Vec::new());
+        let braces = if request.form().is_some() { Braces::MaybeEscaped } else { Braces::Plain };
+        match request.json() {
+            Some(json) => add_names_in_json(json, &mut in_values, &mut others),
+            None => add_names(request.body.as_deref().unwrap_or_default(), braces, &mut others),
+        }
+        (in_values, others)
     }
 
     /// Whether filling `name` would change `request`.
@@ -79,12 +88,12 @@ impl Placeholders {
                 != (request.url(), &request.headers, &request.body)
     }
 
-    /// Fills the path and the query's values. The host is never filled, so the origin stays.
+    /// Fills the path and the query. The host is never filled, so the origin stays.
     pub(crate) fn fill_url(&self, location: &mut Location) -> Result<(), Error> {
         let segments: Result<Vec<_>, _> =
             location.path().split('/').map(|it| self.filled_segment(it)).collect();
         location.set_path(&segments?.join("/"));
-        location.query = self.filled_query(&location.query);
+        location.query = self.filled_query(&location.query)?;
         Ok(())
     }
 
@@ -101,8 +110,8 @@ impl Placeholders {
             .and_then(|it| it.to_str().ok())
             .is_some_and(|it| it.contains("xml"));
         let filled = match (request.json(), request.form()) {
-            (Some(json), _) => self.filled_json(json),
-            (None, Some(form)) => self.filled_query(&form).as_str().to_owned(),
+            (Some(json), _) => self.filled_json(json)?,
+            (None, Some(form)) => self.filled_query(&form)?.as_str().to_owned(),
             (None, None) if is_xml => {
                 self.replace(body, Braces::Plain, |value| xml_escaped(&value.to_text()))
             }
@@ -142,17 +151,26 @@ impl Placeholders {
         Ok(filled)
     }
 
-    fn filled_query(&self, query: &Query) -> Query {
-        query.rewritten(|pair| {
-            let filled = self.replace(pair.raw_value(), Braces::MaybeEscaped, encoded);
-            Some(if filled == pair.raw_value() { pair.0.to_owned() } else { pair.with_raw_value(&filled) })
-        })
+    fn filled_query(&self, query: &Query) -> Result<Query, Error> {
+        let mut names = Vec::new();
+        let filled = query.rewritten(|pair| {
+            let (name, rest) = pair.0.split_at(pair.0.find('=').unwrap_or(pair.0.len()));
+            let name = self.replace(name, Braces::MaybeEscaped, |value| {
+                percent_encode(&value.to_bytes(), IN_VALUE).to_string()
+            });
+            names.push((pair.name(), Pair(&name).name()));
+            Some(name + &self.replace(rest, Braces::MaybeEscaped, encoded))
+        });
+        check_filled_names(&names).map(|()| filled)
     }
 
     /// `None` if it has no placeholder.
     fn filled_header(&self, name: &HeaderName, value: &HeaderValue) -> Result<Option<HeaderValue>, Error> {
         let Ok(text) = str::from_utf8(value.as_bytes()) else { return Ok(None) };
-        let filled = self.replace(text, Braces::Plain, |value| value.to_text().into_owned());
+        let filled = match basic_login(name, text) {
+            Some(login) => self.filled_login(&login)?.unwrap_or_else(|| text.to_owned()),
+            None => self.replace(text, Braces::Plain, |value| value.to_text().into_owned()),
+        };
         if filled == text {
             return Ok(None);
         }
@@ -167,23 +185,39 @@ impl Placeholders {
         Ok(Some(filled))
     }
 
-    /// Fills the strings among the values. One that is nothing but a placeholder takes its value's own type.
-    fn filled_json(&self, json: Json<'_>) -> String {
-        let parts: Vec<_> = match json.kind() {
-            JsonKind::String => return self.filled_string(json),
-            _ if !self.may_be_in(json) => return json.raw().to_owned(),
-            JsonKind::Array => json.elements().map(|element| self.filled_json(element)).collect(),
-            JsonKind::Object => json
-                .members()
-                .map(|(key, value)| format!("{}:{}", quoted(&key), self.filled_json(value)))
-                .collect(),
-            _ => return json.raw().to_owned(),
-        };
-        if json.kind() == JsonKind::Array {
-            format!("[{}]", parts.join(","))
-        } else {
-            format!("{{{}}}", parts.join(","))
+    /// The header's value for a login of basic authentication, or `None` if that has no placeholder.
+    fn filled_login(&self, login: &str) -> Result<Option<String>, Error> {
+        let fill = |text| self.replace(text, Braces::Plain, |value| value.to_text().into_owned());
+        if login.split_once(':').is_some_and(|(user, _)| fill(user).contains(':')) {
+            return Err(Error::setup(
+                "the value for the user's name has a colon, which would start the password",
+            ));
         }
+        let filled = fill(login);
+        Ok((filled != login).then(|| format!("Basic {}", BASE64.encode(filled))))
+    }
+
+    /// Fills the keys and the strings. A value that is nothing but a placeholder takes the type of what fills it.
+    fn filled_json(&self, json: Json<'_>) -> Result<String, Error> {
+        Ok(match json.kind() {
+            JsonKind::String => self.filled_string(json),
+            _ if !self.may_be_in(json) => json.raw().to_owned(),
+            JsonKind::Array => {
+                let elements: Result<Vec<_>, _> = json.elements().map(|it| self.filled_json(it)).collect();
+                format!("[{}]", elements?.join(","))
+            }
+            JsonKind::Object => {
+                let (mut names, mut members) = (Vec::new(), Vec::new());
+                for (key, value) in json.members() {
+                    let filled = self.replace(&key, Braces::Plain, |value| value.to_text().into_owned());
+                    members.push(format!("{}:{}", quoted(&filled), self.filled_json(value)?));
+                    names.push((key.into_owned(), filled));
+                }
+                check_filled_names(&names)?;
+                format!("{{{}}}", members.join(","))
+            }
+            _ => json.raw().to_owned(),
+        })
     }
 
     /// In JSON, a name may be spelled with escapes.
@@ -252,11 +286,35 @@ fn add_names(text: &str, braces: Braces, names: &mut Vec<String>) {
     }
 }
 
-fn add_names_in_json(json: Json<'_>, names: &mut Vec<String>) {
+fn add_names_in_json(json: Json<'_>, in_values: &mut Vec<String>, in_keys: &mut Vec<String>) {
     if json.kind() == JsonKind::String {
-        add_names(&json.to_text(), Braces::Plain, names);
+        add_names(&json.to_text(), Braces::Plain, in_values);
     }
-    json.elements().chain(json.members().map(|(_, value)| value)).for_each(|it| add_names_in_json(it, names));
+    json.elements().for_each(|element| add_names_in_json(element, in_values, in_keys));
+    for (key, value) in json.members() {
+        add_names(&key, Braces::Plain, in_keys);
+        add_names_in_json(value, in_values, in_keys);
+    }
+}
+
+/// Takes each name of a query or an object, as it was written and as it is filled. In `?{field}=1&limit=5`, a `field`
+/// of `limit` would override the user's own parameter.
+fn check_filled_names(names: &[(String, String)]) -> Result<(), Error> {
+    for (written, filled) in names.iter().filter(|(written, filled)| written != filled) {
+        if filled.is_empty() {
+            return Err(Error::setup(format!("the name `{written}` would be empty")));
+        }
+        if let Some((other, _)) = names.iter().find(|(other, name)| name == filled && other != written) {
+            return Err(Error::setup(format!("the name `{written}` would be the same as `{other}`")));
+        }
+    }
+    Ok(())
+}
+
+/// The `user:password` in a header of basic authentication.
+fn basic_login(name: &HeaderName, value: &str) -> Option<String> {
+    let encoded = value.strip_prefix("Basic ").filter(|_| name == AUTHORIZATION)?;
+    String::from_utf8(BASE64.decode(encoded).ok()?).ok()
 }
 
 fn xml_escaped(text: &str) -> String {

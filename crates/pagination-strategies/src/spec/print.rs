@@ -1,14 +1,17 @@
 //! Writes specs as flags and as TOML.
 
+use pagination_core::internal::names_a_secret;
 use pagination_core::{Paginator, shell_word};
 
 use super::file::{LISTS, expand};
 use super::{Entry, Spec, list_url};
 use crate::keys::key::{Form, Key};
-use crate::keys::values;
+use crate::keys::values::{self, Each};
 
 /// Stands for every variable's value in the search for secrets that are written out.
 const VARIABLE: &str = "VARIABLE";
+/// Stands for the base of a URL that is only searched for secrets.
+const ANY_URL: &str = "https://api.example/";
 
 impl Spec {
     /// The same settings as arguments of `paginate`, quoted for a POSIX shell. Secrets among them are not hidden.
@@ -38,8 +41,35 @@ impl Spec {
     pub fn to_toml_without_secrets(&self) -> String {
         self.toml(|entry| {
             let text = entry.written.as_ref().map_or_else(|| escaped(&entry.text), |it| it.text.clone());
-            (!holds_a_secret(entry, &text)).then_some(text)
+            (!holds_a_secret(entry, &text) && !self.lists_credentials(entry, &text)).then_some(text)
         })
+    }
+
+    /// The same settings without the keys that may hold a secret, and without an `each` whose values are credentials.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn without_secrets(&self) -> Self {
+        let mut spec = self.clone();
+        spec.entries
+            .retain(|entry| !entry.key.may_be_secret() && !self.lists_credentials(entry, &entry.text));
+        spec
+    }
+
+    /// Whether the entry is an `each` whose values fill a credential, and `text` writes some of them out.
+    fn lists_credentials(&self, entry: &Entry, text: &str) -> bool {
+        if entry.key.name != "each" {
+            return false;
+        }
+        let text = expand(text, |_| Some(VARIABLE.to_owned())).unwrap_or_default();
+        let Ok((name, Each::Inline(values))) = values::each(&text) else { return false };
+        let fills_a_credential = |(_, list): &(String, Self)| {
+            let mut request = Paginator::get(list_url::join(ANY_URL, list.url().unwrap_or_default()));
+            request = list.get("later-url").into_iter().fold(request, Paginator::later_url);
+            let names = list.with_request(request).map(|it| it.placeholder_names().in_credentials);
+            names.is_ok_and(|names| names.iter().any(|it| it.split(['.', '[']).next() == Some(name)))
+        };
+        values.iter().any(|value| *value != VARIABLE)
+            && (names_a_secret(name) || self.lists().iter().any(fills_a_credential))
     }
 
     /// The text that [`from_toml`](Self::from_toml) reads as this spec.
@@ -89,19 +119,18 @@ fn quoted(text: &str) -> String {
 /// Whether `text`, which is the entry's value as a file would have it, shows a secret.
 fn holds_a_secret(entry: &Entry, text: &str) -> bool {
     let text = expand(text, |_| Some(VARIABLE.to_owned())).unwrap_or_default();
-    let any = "https://api.example/";
     let request = match entry.key.name {
         _ if !entry.key.may_be_secret() || entry.file().is_some() || text == VARIABLE => return false,
         "client-secret" | "refresh-token" => return true,
-        "url" | "oauth2" | "login" => Paginator::get(list_url::join(any, &text)),
+        "url" | "oauth2" | "login" => Paginator::get(list_url::join(ANY_URL, &text)),
         "header" => match values::header(&text) {
-            Ok((name, value)) => Paginator::get(any).header(name, value),
+            Ok((name, value)) => Paginator::get(ANY_URL).header(name, value),
             Err(_) => return false,
         },
         "data" | "login-data" | "token-param" if text.trim_start().starts_with('{') => {
-            Paginator::post(any).body(text)
+            Paginator::post(ANY_URL).body(text)
         }
-        "data" | "login-data" | "token-param" => Paginator::get(format!("{any}?{text}")),
+        "data" | "login-data" | "token-param" => Paginator::get(format!("{ANY_URL}?{text}")),
         _ => return false,
     };
     // A placeholder, such as `{projects.key}`, is filled from a parent.

@@ -2,6 +2,7 @@
 
 mod addition;
 mod graph;
+mod parent_values;
 mod planned_list;
 mod reference;
 mod secrets;

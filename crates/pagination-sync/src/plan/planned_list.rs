@@ -1,16 +1,15 @@
 //! One list, with its place among the others.
 
-use std::sync::Arc;
-
-use pagination_core::internal::{RequestDigest, names_a_secret};
+use pagination_core::internal::RequestDigest;
 use pagination_core::strategy::Token;
-use pagination_core::{Error, ErrorKind, Json, JsonKind, Paginator, Remedy};
+use pagination_core::{Error, Json, Paginator, Remedy};
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::addition::Addition;
 use super::graph::Graph;
+use super::parent_values::ParentValues;
 use super::reference::Reference;
-use super::secrets::{JobSecrets, secrets_of};
+use super::secrets::secrets_of;
 use crate::List;
 use crate::error::setup;
 use crate::list::{SkipSign, Source};
@@ -20,7 +19,6 @@ use crate::time::{Range, Timeline};
 pub(crate) struct PlannedList {
     pub(crate) name: String,
     pub(crate) source: Source,
-    link: Option<String>,
     pub(crate) additions: Vec<Addition>,
     pub(crate) skip_signs: Vec<SkipSign>,
     pub(crate) timeline: Option<Timeline>,
@@ -49,11 +47,7 @@ pub(crate) struct PlannedList {
 
     /// The values of its own items that the lists below it use.
     exports: Vec<Reference>,
-    in_request: Vec<String>,
-    in_additions: Vec<String>,
-    /// The values that messages may show.
-    shown: Vec<String>,
-    secrets: Arc<JobSecrets>,
+    values: ParentValues,
     is_one_of_several: bool,
 }
 
@@ -73,9 +67,6 @@ impl PlannedList {
         declared: usize,
         order: &[usize],
     ) -> Result<Self, Error> {
-        let names =
-            |references: &[Reference]| references.iter().map(|it| it.name.clone()).collect::<Vec<_>>();
-        let uses = &graph.uses[declared];
         let mut parents =
             graph.parents(declared).into_iter().filter_map(|it| order.iter().position(|&other| other == it));
         let mut exports: Vec<_> = order
@@ -90,19 +81,9 @@ impl PlannedList {
             Source::Template(paginator) => Some(&**paginator),
             _ => None,
         };
-        let may_be_shown = |name: &String| {
-            let is_in_header = |request: &pagination_core::strategy::PageRequest| {
-                request
-                    .headers()
-                    .values()
-                    .any(|it| it.to_str().is_ok_and(|it| it.contains(&format!("{{{name}}}"))))
-            };
-            !names_a_secret(name) && !template.and_then(Paginator::first_request).is_some_and(is_in_header)
-        };
         let planned = Self {
             name: list.name.clone(),
             source: list.source.clone(),
-            link: list.link.clone(),
             additions: list
                 .additions
                 .iter()
@@ -124,10 +105,7 @@ impl PlannedList {
             has_only_changed_parents: false,
             root: template.cloned(),
             exports,
-            shown: names(&uses.in_request).into_iter().filter(may_be_shown).collect(),
-            secrets: Arc::clone(&graph.secrets),
-            in_request: names(&uses.in_request),
-            in_additions: names(&uses.in_additions),
+            values: ParentValues::new(list, &graph.uses[declared], &graph.secrets),
             is_one_of_several: graph.has_several_lists(),
         };
         template.map_or(Ok(()), |template| planned.check_template(template))?;
@@ -175,25 +153,9 @@ impl PlannedList {
 
     /// The requests that these parents lead to.
     pub(crate) fn requests(&self, parents: &Parents) -> Result<Vec<Request>, Error> {
-        // A link that is empty, or only a fragment, would lead to the list's base URL.
-        let is_empty_link = |name: &str, value: Json<'_>| {
-            self.link_name() == Some(name)
-                && matches!(value.to_text().trim().bytes().next(), None | Some(b'#'))
-        };
-        let is_null = |name: &&String| {
-            parents.get(name).is_none_or(|value| value.kind() == JsonKind::Null || is_empty_link(name, value))
-        };
-        let lacking = self
-            .in_request
-            .iter()
-            .find(is_null)
-            .or(self.in_additions.iter().find(|it| parents.get(it).is_none()));
-        if let Some(name) = lacking {
-            return Err(Error::new(ErrorKind::Incomplete, format!("a parent has no value for `{{{name}}}`"))
-                .with_help("name a field that every parent has"));
-        }
+        self.values.check(parents)?;
         let mut texts: Vec<_> =
-            self.values(parents).map(|(name, value)| format!("{name}={}", value.to_text())).collect();
+            self.values.of(parents).map(|(name, value)| format!("{name}={}", value.to_text())).collect();
         texts.sort();
         let Source::Function(_, children_of) = &self.source else {
             return Ok(vec![Request { key: digest_of(&texts), paginator: None }]);
@@ -210,49 +172,20 @@ impl PlannedList {
         children_of(parents)?.into_iter().enumerate().map(request).collect()
     }
 
-    /// The name of the parent's value that is this list's URL, if it has a link.
-    fn link_name(&self) -> Option<&str> {
-        Some(self.link.as_ref()?.trim_matches(['{', '}']))
-    }
-
-    fn values<'a>(&'a self, parents: &'a Parents) -> impl Iterator<Item = (&'a String, Token)> {
-        self.in_request.iter().filter_map(|name| Some((name, Token::from(parents.get(name)?))))
-    }
-
     /// Puts the parents' values, and those that ask for its range, into a request.
     pub(crate) fn fill(
         &self,
-        mut paginator: Paginator,
+        paginator: Paginator,
         parents: &Parents,
         of_range: Vec<(&str, Option<Token>)>,
     ) -> Result<Paginator, Error> {
-        let from_parents: Vec<_> = match self.source {
-            Source::Template(_) => {
-                self.values(parents).map(|(name, value)| (format!("{{{name}}}"), value)).collect()
-            }
-            _ => Vec::new(),
-        };
-        for (_, value) in self.values(parents).filter(|(name, _)| self.secrets.is_credential(name)) {
-            paginator = paginator.hiding(&value);
-        }
-        let mut values = of_range;
-        let Some(link) = self.link_name().and_then(|name| parents.get(name)) else {
-            values.extend(from_parents.iter().map(|(target, value)| (target.as_str(), Some(value.clone()))));
-            return paginator.filled(&values);
-        };
-        // Braces in a link are the server's text, so it is put in after the placeholders and before the other targets.
-        let (mut placeholders, others): (Vec<_>, Vec<_>) =
-            values.into_iter().partition(|(target, _)| target.starts_with('{'));
-        placeholders
-            .extend(from_parents.iter().map(|(target, value)| (target.as_str(), Some(value.clone()))));
-        paginator = paginator.filled(&placeholders)?.at_link(&Token::from(link).to_text())?;
-        paginator.filled(&others)
+        self.values.fill(paginator, parents, of_range)
     }
 
     /// Whether storing these parents for a part of this list would put a secret into the state.
     #[allow(dead_code)]
     pub(crate) fn holds_a_secret(&self, parents: &Parents) -> bool {
-        if parents.iter().any(|(name, value)| self.secrets.is_in_value(name, value)) {
+        if parents.iter().any(|(name, value)| self.values.secrets.is_in_value(name, value)) {
             return true;
         }
         // Only the requests that a function makes can show which of an item's fields it takes for a credential.
@@ -261,22 +194,9 @@ impl PlannedList {
         parents.iter().any(|(_, value)| secrets.is_in_text(value.raw()))
     }
 
-    /// Names the list and the parent, as far as the run has several. A whole item is named by its id.
+    /// Names the list and the parent, as far as the run has several.
     pub(crate) fn place(&self, parents: &Parents) -> String {
-        let show = |name: &String| {
-            let value = parents.get(name)?;
-            let (name, value) = match value.kind() {
-                JsonKind::Object => ["id", "name", "slug"]
-                    .iter()
-                    .find_map(|id| Some((format!("{name}.{id}"), value.member(id)?)))?,
-                _ => (name.clone(), value),
-            };
-            // A link's query may hold a secret.
-            let text: String = value.to_text().chars().take_while(|&c| c != '?').collect();
-            let is_secret = self.secrets.is_credential(&name) || self.secrets.is_in_text(&text);
-            (!is_secret).then(|| format!("{name} = {}", text.chars().take(80).collect::<String>()))
-        };
-        let values = self.shown.iter().filter_map(show).collect::<Vec<_>>().join(", ");
+        let values = self.values.describe(parents);
         match (self.is_one_of_several, values.is_empty()) {
             (true, true) => format!("list `{}`", self.name),
             (true, false) => format!("list `{}`, for {values}", self.name),
@@ -291,7 +211,7 @@ impl PlannedList {
 
     /// What its bookmark and the keys of its requests depend on.
     pub(crate) fn identity(&self) -> u64 {
-        let mut names = self.in_request.clone();
+        let mut names = self.values.names().to_vec();
         names.sort();
         digest_of(&[
             self.digest.map(|it| it.main.to_string()).unwrap_or_default(),

@@ -3,6 +3,7 @@
 use pagination_core::{Error, Json, Path};
 
 use crate::List;
+use crate::list::Source;
 
 /// `{LIST}` or `{LIST.PATH}`.
 #[derive(Clone)]
@@ -11,6 +12,8 @@ pub(crate) struct Reference {
     pub(crate) name: String,
     /// The list's place among those that the job declares.
     pub(super) list: usize,
+    /// The user gave the values of that list, and no server.
+    pub(super) is_given: bool,
     /// `None` for the whole item.
     path: Option<Path>,
 }
@@ -21,7 +24,8 @@ impl Reference {
         let (list, rest) = name.split_at(name.find(['.', '[']).unwrap_or(name.len()));
         let Some(list) = lists.iter().position(|it| it.name == list) else { return Ok(None) };
         let path = (!rest.is_empty()).then(|| rest.strip_prefix('.').unwrap_or(rest).parse()).transpose()?;
-        Ok(Some(Self { name: name.to_owned(), list, path }))
+        let is_given = matches!(lists[list].source, Source::Values(_));
+        Ok(Some(Self { name: name.to_owned(), list, is_given, path }))
     }
 
     pub(crate) fn value_in<'a>(&self, item: Json<'a>) -> Option<Json<'a>> {
