@@ -1,10 +1,10 @@
 //! One way to spell a time.
 
-use jiff::civil::{Date, DateTime};
-use jiff::fmt::strtime;
+use jiff::civil::{Date, DateTime, date};
+use jiff::fmt::strtime::{self, BrokenDownTime};
 use jiff::fmt::temporal::Pieces;
-use jiff::tz::TimeZone;
-use jiff::{Timestamp, Zoned};
+use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
+use jiff::{SignedDuration, Timestamp, Zoned};
 use pagination_core::Error;
 use pagination_core::strategy::Token;
 
@@ -12,6 +12,7 @@ use super::{DAY, MINUTE, Point, SECOND};
 use crate::error::setup;
 
 const MILLISECOND: Point = SECOND / 1000;
+const START_OF_1970: DateTime = date(1970, 1, 1).at(0, 0, 0, 0);
 
 #[derive(Debug, Clone, PartialEq)]
 pub(super) enum Format {
@@ -79,21 +80,25 @@ impl Format {
 
     /// Spells `point`, cut to the unit. `None` if the format cannot.
     pub(super) fn write(&self, point: Point, zone: Option<&TimeZone>) -> Option<Token> {
-        let cut = |unit| zoned(point - point.rem_euclid(unit), None);
+        let cut = |unit, zone| local_time(point.checked_sub(point.rem_euclid(unit))?, zone);
         Some(match self {
-            Self::Rfc3339 => cut(SECOND)?.timestamp().to_string().into(),
-            Self::Date => zoned(point, zone)?.date().to_string().into(),
+            Self::Rfc3339 => format!("{}Z", cut(SECOND, None)?.to_datetime().ok()?).into(),
+            Self::Date => local_time(point, zone)?.to_date().ok()?.to_string().into(),
             Self::Epoch => point.div_euclid(SECOND).into(),
             Self::EpochMillis => point.div_euclid(MILLISECOND).into(),
             Self::Number => point.into(),
             Self::Pattern(pattern) => {
                 let zone = zone.filter(|_| !says_utc(pattern));
-                strtime::format(pattern, &zoned(point - point.rem_euclid(MILLISECOND), zone)?).ok()?.into()
+                cut(MILLISECOND, zone)?.to_string(pattern).ok()?.into()
             }
         })
     }
 
     pub(super) fn read(&self, text: &str, zone: Option<&TimeZone>) -> Result<Stamp, Unreadable> {
+        if let Some(milliseconds) = dot_net_milliseconds(text).filter(|_| *self != Self::Number) {
+            let point = read_epoch(milliseconds, MILLISECOND)?;
+            return Ok(Stamp { point, unit: self.unit().min(SECOND) });
+        }
         let read = match self {
             Self::Number => {
                 return text.parse().map(|point| Stamp { point, unit: 1 }).or(Err(Unreadable::Other));
@@ -101,6 +106,7 @@ impl Format {
             Self::Rfc3339 | Self::Date => return read_iso(text, zone),
             Self::Epoch => read_epoch(text, SECOND),
             Self::EpochMillis => read_epoch(text, MILLISECOND),
+            Self::Pattern(pattern) if pattern == "%s" => read_epoch(text, SECOND),
             Self::Pattern(pattern) => read_pattern(pattern, text, zone),
         };
         match read {
@@ -118,6 +124,35 @@ pub(super) fn zoned(point: Point, zone: Option<&TimeZone>) -> Option<Zoned> {
     Some(timestamp.to_zoned(zone.cloned().unwrap_or(TimeZone::UTC)))
 }
 
+/// The date and time at `point` in `zone`, or in UTC.
+///
+/// jiff's instants end 26 hours before its calendar does, and databases write 9999-12-31 for "never". So here and in
+/// [`at_offset`] those hours are reached by way of the calendar.
+fn local_time(point: Point, zone: Option<&TimeZone>) -> Option<BrokenDownTime> {
+    if let Some(time) = zoned(point, zone) {
+        return Some((&time).into());
+    }
+    let offset = zone.map_or(Offset::UTC, |zone| zone.to_offset(Timestamp::MAX));
+    let local = point.checked_add(Point::from(offset.seconds()) * SECOND)?;
+    let since_1970 = SignedDuration::try_from_nanos_i128(local)?;
+    let mut time = BrokenDownTime::from(START_OF_1970.checked_add(since_1970).ok()?);
+    time.set_offset(Some(offset));
+    Some(time)
+}
+
+fn at_offset(time: DateTime, offset: Offset) -> Point {
+    time.duration_since(START_OF_1970).as_nanos() - Point::from(offset.seconds()) * SECOND
+}
+
+/// The number in `/Date(1700000000123+0100)/`. It counts from 1970 in UTC, and the offset only names the writer's zone.
+fn dot_net_milliseconds(text: &str) -> Option<&str> {
+    let inside = text.trim_matches(['/', '\\']).strip_prefix("Date(")?.strip_suffix(')')?;
+    match inside.rfind(['+', '-']) {
+        None | Some(0) => Some(inside),
+        Some(sign) => inside[sign..].parse::<i16>().is_ok().then(|| &inside[..sign]),
+    }
+}
+
 fn says_utc(pattern: &str) -> bool {
     ["Z", "GMT", "UTC", "+00:00", "+0000"].iter().any(|end| pattern.ends_with(end))
         && !pattern.ends_with("%Z")
@@ -128,9 +163,10 @@ pub(super) fn read_iso(text: &str, zone: Option<&TimeZone>) -> Result<Stamp, Unr
         return Ok(Stamp { point: timestamp.as_nanosecond(), unit: SECOND });
     }
     let pieces = Pieces::parse(text).or(Err(Unreadable::Other))?;
-    match pieces.time() {
-        Some(time) => Ok(Stamp { point: in_zone(pieces.date().to_datetime(time), zone)?, unit: SECOND }),
-        None => Ok(Stamp { point: start_of(pieces.date(), zone)?, unit: DAY }),
+    match (pieces.time().map(|time| pieces.date().to_datetime(time)), pieces.to_numeric_offset()) {
+        (Some(time), Some(offset)) => Ok(Stamp { point: at_offset(time, offset), unit: SECOND }),
+        (Some(time), None) => Ok(Stamp { point: in_zone(time, zone)?, unit: SECOND }),
+        (None, _) => Ok(Stamp { point: start_of(pieces.date(), zone)?, unit: DAY }),
     }
 }
 
@@ -138,6 +174,9 @@ fn read_pattern(pattern: &str, text: &str, zone: Option<&TimeZone>) -> Result<Po
     let parts = strtime::parse(pattern, text).or(Err(Unreadable::Other))?;
     if let Ok(timestamp) = parts.to_timestamp() {
         return Ok(timestamp.as_nanosecond());
+    }
+    if let (Ok(time), Some(offset)) = (parts.to_datetime(), parts.offset()) {
+        return Ok(at_offset(time, offset));
     }
     let zone = if says_utc(pattern) { Some(&TimeZone::UTC) } else { zone };
     match parts.hour() {
@@ -151,8 +190,12 @@ fn start_of(date: Date, zone: Option<&TimeZone>) -> Result<Point, Unreadable> {
 }
 
 fn in_zone(time: DateTime, zone: Option<&TimeZone>) -> Result<Point, Unreadable> {
-    let timestamp = zone.ok_or(Unreadable::NoZone)?.to_timestamp(time);
-    timestamp.map(Timestamp::as_nanosecond).or(Err(Unreadable::Other))
+    // A time that a change of the clocks skips or repeats is read as the clocks were before.
+    let (AmbiguousOffset::Unambiguous { offset }
+    | AmbiguousOffset::Gap { before: offset, .. }
+    | AmbiguousOffset::Fold { before: offset, .. }) =
+        zone.ok_or(Unreadable::NoZone)?.to_ambiguous_timestamp(time).offset();
+    Ok(at_offset(time, offset))
 }
 
 /// Reads a decimal exactly, such as `1577836800.000200`.
@@ -166,7 +209,9 @@ fn read_epoch(text: &str, unit: Point) -> Result<Point, Unreadable> {
     };
     let with_exponent =
         || Some((text.parse::<f64>().ok().filter(|it| it.is_finite())? * unit as f64) as Point);
-    exact().or_else(with_exponent).filter(|&point| zoned(point, None).is_some()).ok_or(Unreadable::Other)
+    // A number beyond the calendar in every zone counts in another unit.
+    let calendar = at_offset(DateTime::MIN, Offset::MAX)..=at_offset(DateTime::MAX, Offset::MIN);
+    exact().or_else(with_exponent).filter(|point| calendar.contains(point)).ok_or(Unreadable::Other)
 }
 
 #[cfg(test)]
@@ -200,6 +245,47 @@ mod tests {
         assert!(Format::named("%F %T").unwrap().lacks_a_zone());
         assert!(!Format::named("%F %T%z").unwrap().lacks_a_zone());
         assert!(Format::named("%H:%M").is_err() && Format::named("iso").is_err());
+    }
+
+    #[test]
+    fn the_whole_calendar_is_read_and_written() {
+        const LAST_SECOND: Point = 253_402_300_799 * SECOND;
+        const YEAR_ONE: Point = -62_135_596_800 * SECOND;
+        let west = TimeZone::fixed(jiff::tz::offset(-5));
+        let hours = |count: Point| count * 60 * MINUTE;
+        for (name, zone, text, point) in [
+            ("rfc3339", None, "9999-12-31T23:59:59Z", LAST_SECOND),
+            ("rfc3339", None, "0001-01-01T00:00:00Z", YEAR_ONE),
+            ("date", None, "9999-12-31", LAST_SECOND + SECOND - DAY),
+            ("date", Some(&west), "0001-01-01", YEAR_ONE + hours(5)),
+            ("epoch", None, "253402300799", LAST_SECOND),
+            ("epoch-ms", None, "253402300799999", LAST_SECOND + 999 * MILLISECOND),
+            ("%d.%m.%Y %T", Some(&west), "31.12.9999 23:59:59", LAST_SECOND + hours(5)),
+            ("%d.%m.%Y %T%z", Some(&west), "31.12.9999 23:59:59-0500", LAST_SECOND + hours(5)),
+        ] {
+            let format = Format::named(name).unwrap();
+            assert_eq!(format.read(text, zone).map(|it| it.point), Ok(point), "{text}");
+            assert_eq!(format.write(point, zone).unwrap().to_text(), text);
+        }
+        let read = |text| read_iso(text, Some(&west)).unwrap().point;
+        assert_eq!(read("9999-12-31T23:59:59.9999999-12:00"), LAST_SECOND + hours(12) + 999_999_900);
+        assert_eq!(read("9999-12-31 23:59:59"), LAST_SECOND + hours(5));
+        assert!(
+            Format::Rfc3339.write(Point::MAX, None).is_none()
+                && Format::Date.write(Point::MIN, None).is_none()
+        );
+    }
+
+    #[test]
+    fn dates_of_dot_net_are_instants() {
+        for format in [Format::Rfc3339, Format::EpochMillis] {
+            let read = |text| format.read(text, None).ok().map(|it| it.point / MILLISECOND);
+            assert_eq!(read("/Date(1700000000123)/"), Some(1_700_000_000_123));
+            assert_eq!(read(r"\/Date(1700000000123+0900)\/"), Some(1_700_000_000_123));
+            assert_eq!(read("/Date(-62135596800000-0500)/"), Some(-62_135_596_800_000));
+            assert_eq!(read("/Date(-5)/"), Some(-5));
+            assert_eq!([read("/Date()/"), read("/Date(1+x)/")], [None, None]);
+        }
     }
 
     #[test]

@@ -153,11 +153,26 @@ pub(super) fn name_the_zone() -> Remedy {
     Remedy::new("name the server's zone, such as UTC or Europe/Paris, in").setting("time-zone")
 }
 
+/// POSIX counts hours to the west, so that its `UTC+9` is the opposite of what people mean. Here `UTC+9` is east, and
+/// any other name with a sign is refused, unless it is in the database or has POSIX's rules for summer time.
 fn zone_named(name: &str) -> Result<TimeZone, Error> {
-    if ["utc", "z", "gmt"].contains(&name.to_ascii_lowercase().as_str()) {
+    let lower_case = name.to_ascii_lowercase();
+    if ["utc", "z", "gmt"].contains(&lower_case.as_str()) {
         return Ok(TimeZone::UTC);
     }
-    jiff::fmt::temporal::DateTimeParser::new().parse_time_zone(name).map_err(|_| {
+    let parse = |text: &str| jiff::fmt::temporal::DateTimeParser::new().parse_time_zone(text).ok();
+    let after_utc = ["utc", "gmt"].iter().find_map(|utc| lower_case.strip_prefix(utc));
+    let zone = match after_utc.and_then(|rest| rest.trim_start().split_at_checked(1)) {
+        Some((sign @ ("+" | "-"), time)) => {
+            let has_one_digit_of_hours = time.split(':').next().is_some_and(|digits| digits.len() % 2 == 1);
+            parse(&format!("{sign}{}{time}", if has_one_digit_of_hours { "0" } else { "" }))
+        }
+        _ => {
+            let has_unclear_sign = name.find(['+', '-']).is_some_and(|at| at > 0) && !name.contains(',');
+            parse(name).filter(|zone| zone.iana_name().is_some() || !has_unclear_sign)
+        }
+    };
+    zone.ok_or_else(|| {
         setup(format!("there is no time zone `{name}` in this machine's database"))
             .with_help("write it as Europe/Paris, UTC or +09:00")
     })

@@ -172,7 +172,14 @@ impl Timeline {
     pub(crate) fn read(&mut self, item: Json<'_>, name: impl FnOnce() -> String) -> Result<Stamp, Error> {
         let path = &self.path;
         let Some(value) = item.get(path).filter(|value| value.kind() != JsonKind::Null) else {
+            let other = if path.to_string().contains("creat") { "OTHER_FIELD" } else { "created_at" };
+            let either = format!("{path} || {other}");
             return Err(Error::new(ErrorKind::Decode, format!("{} has no time at `{path}`", name()))
+                .with_remedy(
+                    Remedy::set("time", &either)
+                        .in_rust(format!("Time::at({either:?})"))
+                        .text("if it is null until the first edit"),
+                )
                 .with_remedy(
                     Remedy::new("name a field that every item has in").setting("time").in_rust("Time::at"),
                 ));
