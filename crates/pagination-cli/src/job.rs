@@ -35,6 +35,7 @@ pub(crate) fn export(options: &Options, reporter: &Arc<Reporter>) -> Result<(), 
         reporter.note(format_args!("skipped {skipped} of {parents}{}", of_list(options, Some(&list.list))));
     }
     if let Err(error) = outcome {
+        offer_to_ignore_the_count(&batches.warnings(), options, reporter);
         return Err(failure(error, options, &progress, reporter));
     }
 
@@ -86,6 +87,24 @@ fn explain_doubts(warnings: &[Warning], options: &Options, reporter: &Reporter) 
     };
     if has_doubt(WarningKind::FewerThanTotal) && options.spec.lists().iter().any(could_split) {
         reporter.note("if the server gives only so many items for a query, set `cap` to that number");
+    }
+    offer_to_ignore_the_count(warnings, options, reporter);
+}
+
+/// Some servers count the whole list, whatever start they are sent. Then every sync but the first falls short of it.
+fn offer_to_ignore_the_count(warnings: &[Warning], options: &Options, reporter: &Reporter) {
+    let is_short = |warning: &Warning| warning.is_doubt() && warning.kind() == WarningKind::FewerThanTotal;
+    let could_ignore = |(_, list): &(_, pagination_strategies::Spec)| {
+        let sends_a_start =
+            list.get("send-since").is_some() && (options.is_sync() || list.get("since").is_some());
+        let counts = ["total", "total-hint", "total-pages", "total-pages-hint", "no-total-hint"];
+        sends_a_start && counts.iter().all(|key| list.get(key).is_none())
+    };
+    if warnings.iter().any(is_short) && options.spec.lists().iter().any(could_ignore) {
+        let for_one = if options.spec.has_lists() { ", or set it in that list's table" } else { "" };
+        reporter.note(format_args!(
+            "if the server's count ignores the start that is sent, pass --no-total-hint{for_one}"
+        ));
     }
 }
 

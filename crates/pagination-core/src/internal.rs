@@ -1,10 +1,12 @@
-//! What `pagination-sync` and `pagination-export` need of this crate. It is no part of the public API, and may change in any release.
+//! What the other crates of this workspace need of this crate. It is no part of the public API, and may change in any
+//! release.
 
 pub use crate::checkpoint::{Doubts, Envelope};
 pub use crate::group::{GroupSettings, Member, Pace, WalkGroup, conclude_group};
 pub use crate::json::{IndexedJson, OwnedJson};
 pub use crate::over_http::RequestDigest;
 pub use crate::paginator::PlaceholderNames;
+use crate::paginator::Reply;
 pub use crate::request::{SecretSet, names_a_secret};
 pub use crate::util::block_on;
 use crate::{blocking, stream};
@@ -17,4 +19,9 @@ pub fn blocking_group(transport: impl blocking::Transport, settings: &GroupSetti
 /// A group of walks on an async transport.
 pub fn stream_group(transport: impl stream::Transport, settings: &GroupSettings) -> WalkGroup {
     WalkGroup::new(stream::runtimes(transport), &settings.0)
+}
+
+/// Whether the page's walk has been told to believe no count that it was not given.
+pub fn ignores_counts(page: &Reply<'_>) -> bool {
+    page.ignores_counts
 }

@@ -36,6 +36,8 @@ pub(crate) struct Layout {
     pub(crate) wait: Option<Source>,
     pub(crate) total: Option<CountAt>,
     pub(crate) total_pages: Option<CountAt>,
+    /// No count but those two is believed.
+    pub(crate) ignores_undeclared_counts: bool,
     pub(crate) ends: Vec<EndOn>,
     pub(crate) allow_repeats: bool,
 }

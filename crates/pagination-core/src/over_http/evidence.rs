@@ -50,11 +50,13 @@ impl Inspector<'_> {
     /// Adds what the envelope says under any strategy.
     pub(super) fn add_marks(self, info: &mut PageInfo<HttpProtocol>) {
         let marks = Marks::of(self.response.root(), self.located);
-        info.total_is_lower_bound = marks.total_is_lower_bound;
-        info.total = info.total.or(marks.lower_bound.filter(|_| self.parser.layout.total.is_none()));
+        if !self.parser.rules.ignores_total {
+            info.total_is_lower_bound = marks.total_is_lower_bound;
+            info.total = info.total.or(marks.lower_bound.filter(|_| self.parser.layout.total.is_none()));
+            info.undeclared_total = self.undeclared_total(&marks);
+        }
         info.undeclared = self.undeclared(&marks);
         info.incomplete = self.declared_incomplete();
-        info.undeclared_total = self.undeclared_total(&marks);
         info.array = self.array(&marks);
         info.doubt_if_last = (marks.still_running.filter(|mark| !self.echoes_a_filter(mark)))
             .map(|mark| self.partial("the server has not finished the list", &mark))

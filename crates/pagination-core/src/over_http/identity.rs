@@ -97,6 +97,7 @@ fn digest(setup: &Setup, counts: impl Fn(&HeaderName) -> bool) -> u64 {
         flag: _,
         total: _,
         total_pages: _,
+        ignores_undeclared_counts: _,
         ends: _,
         allow_repeats: _,
         key_as,

@@ -178,6 +178,7 @@ impl Parser {
             step: 0,
             end_tokens: &self.end_tokens,
             echoable_targets: if self.rules.stateful { &[] } else { &self.targets },
+            ignores_counts: self.layout.ignores_undeclared_counts,
             warnings: RefCell::default(),
             more: Cell::default(),
         }

@@ -39,6 +39,10 @@ impl Setup {
         layout.url_path = request.url().split('?').next().unwrap_or_default().to_owned();
         let mut plan = Plan::new(&request, page_size, &mut layout, paging.start_token.clone());
         strategy.prepare(&mut plan)?;
+        if plan.layout.ignores_undeclared_counts {
+            // A strategy may have named a total of its own, as a range does.
+            plan.layout.total.clone_from(&paginator.layout.total);
+        }
         let rules = rules_of(&mut plan, paging)?;
         let Plan { start, sources, targets, end_status, detector, .. } = plan;
 
@@ -94,6 +98,9 @@ impl Setup {
         let (own, layout) = (&self.parser.layout, &mut paginator.layout);
         layout.items = own.items.clone().or(layout.items.take());
         layout.flag = own.flag.clone().or(layout.flag.take());
+        if own.ignores_undeclared_counts {
+            (layout.total, layout.total_pages) = (None, None);
+        }
         layout.total = own.total.clone().or(layout.total.take());
         layout.total_pages = own.total_pages.clone().or(layout.total_pages.take());
 
@@ -126,7 +133,8 @@ fn rules_of(plan: &mut Plan<'_>, paging: &Paging) -> Result<Rules, Error> {
         let remedy = Remedy::new("set").setting("page-size").text("beside").setting("step-by-page-size");
         return Err(Error::setup("stepping by the page size needs a page size").with_remedy(remedy));
     }
-    let Layout { ends, total, total_pages, unique_by, allow_repeats, .. } = &*plan.layout;
+    let Layout { ends, total, total_pages, ignores_undeclared_counts, unique_by, allow_repeats, .. } =
+        &*plan.layout;
     Ok(Rules {
         style: plan.style,
         first_count: plan.first_count,
@@ -140,6 +148,8 @@ fn rules_of(plan: &mut Plan<'_>, paging: &Paging) -> Result<Rules, Error> {
         trust: total.as_ref().map_or(Trust::Hint, |total| total.trust),
         page_count_trust: total_pages.as_ref().map_or(Trust::Hint, |pages| pages.trust),
         total_source: total.as_ref().map(|total| total.source.to_string()),
+        ignores_total: *ignores_undeclared_counts && total.is_none(),
+        ignores_page_count: *ignores_undeclared_counts && total_pages.is_none(),
         ends_on: EndsOn {
             short_page: ends.contains(&EndOn::ShortPage),
             empty_page: ends.contains(&EndOn::EmptyPage),

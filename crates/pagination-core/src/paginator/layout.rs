@@ -150,6 +150,17 @@ impl Paginator {
         self.total_pages_with(source.as_ref(), Trust::Hint)
     }
 
+    /// Ignores the counts of items and pages that are detected, or only named like counts. They then raise no doubt.
+    ///
+    /// It is for a server that counts the whole list whatever the request's filter. It takes away any total or page
+    /// count that was named before, and one that is named later holds. A checkpoint stays valid when it is added.
+    #[must_use]
+    pub fn no_total_hint(mut self) -> Self {
+        (self.layout.total, self.layout.total_pages) = (None, None);
+        self.layout.ignores_undeclared_counts = true;
+        self
+    }
+
     /// Adds a sign of the end.
     #[must_use]
     pub fn end_on(mut self, end: EndOn) -> Self {

@@ -23,6 +23,9 @@ pub(crate) struct Rules {
     pub(crate) page_count_trust: Trust,
     /// Where the total is read, for a message.
     pub(crate) total_source: Option<String>,
+    /// The user wants no total, or no page count, to be believed. That holds for one in a checkpoint too.
+    pub(crate) ignores_total: bool,
+    pub(crate) ignores_page_count: bool,
     pub(crate) ends_on: EndsOn,
     /// The next request may prove wrong and be [revised](super::Parsed::Revised). So it is not stored in a checkpoint,
     /// and no request is computed from it.

@@ -55,6 +55,12 @@ impl WalkState {
         {
             counts.more_signal = MoreSignal::MoreByToken;
         }
+        if rules.ignores_total {
+            (counts.total, counts.undeclared_total, counts.total_is_lower_bound) = (None, None, false);
+        }
+        if rules.ignores_page_count {
+            counts.total_pages = None;
+        }
         let mut state = Self {
             filter: ItemFilter::resuming(from, &mut counts),
             counts,

@@ -121,6 +121,15 @@ impl Candidate {
             // Otherwise an error such as `{"message": "…"}` would be taken for an empty page.
             self = self.with("error", "message");
         }
+        if !evidence.trusts_counts() {
+            self.settings.retain(|(key, _)| !matches!(*key, "total-hint" | "total-pages-hint"));
+            // Where only a count promised more items, an empty second page does not refute the guess.
+            let is_only_by_count =
+                evidence.sign_of_more().is_some() && evidence.trusted_sign_of_more().is_none();
+            if is_only_by_count && self.proof == Proof::NewItems {
+                self.proof = Proof::NoRepeat;
+            }
+        }
         // An empty page does not show which of its arrays is the list, so the path is left open.
         let items = evidence.page.items_path().filter(|_| evidence.len > 0).map(ToString::to_string);
 

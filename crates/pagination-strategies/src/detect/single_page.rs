@@ -34,13 +34,14 @@ pub(super) fn check(evidence: &Evidence<'_>) -> Result<(), Error> {
         let message = format!("{sign}, but it could not be followed{tried}");
         // An empty list may have a `cursor` or a `bookmark` that only leads back to itself.
         let is_own_token = evidence.continuations().next().is_some_and(|token| token.role == Role::Token);
-        if evidence.len > 0 || !is_own_token || evidence.sign_of_more().is_some() {
+        if evidence.len > 0 || !is_own_token || evidence.trusted_sign_of_more().is_some() {
             return Err(remedies.into_iter().fold(incomplete(message), Error::with_remedy));
         }
         page.warn(WarningKind::UnusedContinuation, format!("the list is empty, and {message}"));
         return Ok(());
     }
-    match (evidence.sign_of_more(), evidence.total()) {
+    let total = if evidence.trusts_counts() { evidence.total() } else { None };
+    match (evidence.trusted_sign_of_more(), total) {
         (Some(more), _) if !evidence.shows_the_end() => {
             let message = format!("{more}, but no way to the next page was found{tried}");
             return Err(incomplete(message).with_remedy(counting_strategies()));

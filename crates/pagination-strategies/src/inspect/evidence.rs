@@ -1,5 +1,6 @@
 //! What a first page and its request say about the rest of the list.
 
+use pagination_core::internal::ignores_counts;
 use pagination_core::strategy::Reply;
 
 use super::fields::{self, Field};
@@ -126,6 +127,20 @@ impl<'a> Evidence<'a> {
 
     /// Describes the flag, count or link that shows that the list has more items, such as "`has_more` is true".
     pub(crate) fn sign_of_more(&self) -> Option<String> {
+        self.find_sign_of_more(true)
+    }
+
+    /// The same, without a count that the user does not trust. Such a count still suggests what to try, but a list
+    /// may end short of it.
+    pub(crate) fn trusted_sign_of_more(&self) -> Option<String> {
+        self.find_sign_of_more(self.trusts_counts())
+    }
+
+    pub(crate) fn trusts_counts(&self) -> bool {
+        !ignores_counts(self.page)
+    }
+
+    fn find_sign_of_more(&self, uses_counts: bool) -> Option<String> {
         let says = |field: &Field| format!("`{}` is {}", field.source, field.value.to_text());
         if let Some((flag, more)) = self.flag() {
             return more.then(|| says(flag));
@@ -158,7 +173,8 @@ impl<'a> Evidence<'a> {
         };
         let by_link =
             || self.later_page().map(|(name, last)| format!("the last page's link has `{name}={last}`"));
-        weak_flag.map(says).or_else(by_total).or_else(by_pages).or_else(by_range).or_else(by_link)
+        let by_count = || uses_counts.then(|| by_total().or_else(by_pages).or_else(by_range))?;
+        weak_flag.map(says).or_else(by_count).or_else(by_link)
     }
 
     /// The page parameter of a link to the last page, with its value, if that lies further on.

@@ -28,7 +28,7 @@ pub struct Key {
         expect(dead_code, reason = "core computes the identity, and a test compares the two")
     )]
     pub(super) identity: Identity,
-    pub(crate) conflicts_with: Option<&'static str>,
+    pub(crate) conflicts_with: &'static [&'static str],
     pub(crate) needs: Option<Needs>,
     pub(crate) is_detectable: bool,
     may_be_secret: bool,
@@ -114,7 +114,7 @@ pub(super) const fn switch(
         help,
         effect,
         identity,
-        conflicts_with: None,
+        conflicts_with: &[],
         needs: None,
         is_detectable: false,
         may_be_secret: false,
@@ -206,10 +206,10 @@ impl Key {
         Self { is_detectable: true, ..self }
     }
 
-    /// A spec may have this key or `other`, but not both, and either overrides the other in a lower layer. Only one of
-    /// the two rows has to say so.
-    pub(super) const fn conflicts_with(self, other: &'static str) -> Self {
-        Self { conflicts_with: Some(other), ..self }
+    /// A spec may have this key or one of `others`, but not both, and either overrides the other in a lower layer. Only
+    /// one of the two rows has to say so.
+    pub(super) const fn conflicts_with(self, others: &'static [&'static str]) -> Self {
+        Self { conflicts_with: others, ..self }
     }
 
     /// It is an option of these strategies, and one of them must be set.

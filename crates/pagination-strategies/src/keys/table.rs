@@ -39,7 +39,7 @@ pub(super) const GROUPS: &[(&str, &[Key])] = &[
     ("Signing in (a secret may be @FILE)", &[
         one("oauth2", "TOKEN_URL", Identity::No, "Get OAuth2 tokens here, by client credentials",
             Stored(any_text))
-            .secret().conflicts_with("login").run_wide(),
+            .secret().conflicts_with(&["login"]).run_wide(),
         one("client-id", "ID", Identity::No, "The OAuth2 client",
             Stored(any_text))
             .secret_or_file().run_wide(),
@@ -60,7 +60,7 @@ pub(super) const GROUPS: &[(&str, &[Key])] = &[
             .secret().file().run_wide(),
         one("login", "URL", Identity::No, "POST here for a session",
             Stored(any_text))
-            .secret().conflicts_with("aws-sigv4").run_wide(),
+            .secret().conflicts_with(&["aws-sigv4"]).run_wide(),
         one("login-data", "BODY", Identity::No, "The login's JSON or form",
             Stored(any_text))
             .secret_or_file().run_wide(),
@@ -69,7 +69,7 @@ pub(super) const GROUPS: &[(&str, &[Key])] = &[
             .secret().run_wide(),
         one("aws-sigv4", "REGION:SERVICE", Identity::No, "Sign for AWS, with the key in AWS_* or ~/.aws/credentials",
             Stored(|text| values::aws_scope(text).map(drop)))
-            .reads_the_environment().conflicts_with("oauth2").run_wide(),
+            .reads_the_environment().conflicts_with(&["oauth2"]).run_wide(),
         many("refresh-on", "SIGN", Identity::No, "Take status:CODE or SOURCE=TEXT for an expired credential",
             Sets(|p, text| effects::react_on(p, text, Reaction::Refresh))),
         many("cacert", "FILE", Identity::No, "Trust these certificates too, such as a self-signed one",
@@ -187,7 +187,7 @@ pub(super) const GROUPS: &[(&str, &[Key])] = &[
     ("End", &[
         one("has-more", "SOURCE", Identity::No, "A flag that is true while pages remain",
             Sets(|p, text| Ok(p.has_more(text))))
-            .detectable().conflicts_with("is-last"),
+            .detectable().conflicts_with(&["is-last"]),
         one("is-last", "SOURCE", Identity::No, "A flag that is true on the last page",
             Sets(|p, text| Ok(p.is_last(text))))
             .detectable(),
@@ -196,16 +196,19 @@ pub(super) const GROUPS: &[(&str, &[Key])] = &[
             .detectable(),
         one("total", "SOURCE", Identity::No, "The number of items; fewer is an error",
             Sets(|p, text| Ok(p.total(text))))
-            .conflicts_with("total-hint"),
+            .conflicts_with(&["total-hint"]),
         one("total-hint", "SOURCE", Identity::No, "An estimate of it; fewer is a warning",
             Sets(|p, text| Ok(p.total_hint(text))))
             .detectable(),
         one("total-pages", "SOURCE", Identity::No, "The number of pages",
             Sets(|p, text| Ok(p.total_pages(text))))
-            .detectable().conflicts_with("total-pages-hint"),
+            .detectable().conflicts_with(&["total-pages-hint"]),
         one("total-pages-hint", "SOURCE", Identity::No, "An estimate of it",
             Sets(|p, text| Ok(p.total_pages_hint(text))))
             .detectable(),
+        switch("no-total-hint", Identity::No, "Ignore a detected count, as one that does not follow a filter",
+            Sets(|p, _| Ok(p.no_total_hint())))
+            .conflicts_with(&["total", "total-hint", "total-pages", "total-pages-hint"]),
         switch("strict", Identity::No, "Fail, after the items, if the list may not be whole",
             Sets(|p, _| Ok(p.strict()))),
         many("end-on", "SIGN", Identity::No, "short-page, empty-page, repeat, status:CODE or token:VALUE",

@@ -15,7 +15,7 @@ impl Spec {
         }
         let keys_set = || Key::all().filter(|key| self.get(key.name).is_some());
         for key in keys_set() {
-            if let Some(other) = key.conflicts_with.filter(|other| self.get(other).is_some()) {
+            if let Some(other) = key.conflicts_with.iter().find(|other| self.get(other).is_some()) {
                 return Err(conflict(key.name, other, "cannot be used together"));
             }
         }

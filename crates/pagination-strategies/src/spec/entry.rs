@@ -48,7 +48,9 @@ impl Entry {
             ("only", "only") | ("primary-key", "primary-key") => true,
             (name, lower_name) if name == lower_name => !self.key.repeats() || self.key.is_strategy(),
             (name, lower_name) => {
-                self.key.conflicts_with == Some(lower_name) || lower.key.conflicts_with == Some(name)
+                self.is_on()
+                    && (self.key.conflicts_with.contains(&lower_name)
+                        || lower.key.conflicts_with.contains(&name))
             }
         }
     }
