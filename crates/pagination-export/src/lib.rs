@@ -26,6 +26,8 @@ mod file_export;
 mod file_output;
 mod flatten;
 mod format;
+#[doc(hidden)]
+pub mod internal;
 mod output;
 mod rows;
 #[cfg(feature = "sqlite")]

@@ -3,6 +3,7 @@
 use pagination_core::Json;
 
 use crate::Error;
+use crate::internal::ItemTime;
 
 /// A place that takes the rows of one or more lists, and commits them together with the run's checkpoint.
 ///
@@ -12,6 +13,7 @@ use crate::Error;
 /// load
 /// begin
 /// for each page:  write each row, end_page, and commit if that returned true
+/// end_list        for each list that ends otherwise than the run
 /// finish          unless a method here has failed
 /// ```
 ///
@@ -39,8 +41,32 @@ pub trait Output {
     /// Makes the rows so far durable, in one step with `commit`.
     fn commit(&mut self, commit: &Commit<'_>) -> Result<(), Error>;
 
+    /// Says that the list with this index has ended otherwise than the run. It takes effect with [`finish`](Self::finish).
+    ///
+    /// Say `users` was read whole and `orders` failed. Then `users` ends as [`Ending::Finished`] and the run as
+    /// [`Ending::Failed`]. The rows of `users` are published, and a run that resumes keeps them without sending them again.
+    ///
+    /// By default it does nothing, so that every list ends as the run does.
+    fn end_list(&mut self, list: usize, ending: Ending) -> Result<(), Error> {
+        let _ = (list, ending);
+        Ok(())
+    }
+
     /// Commits for the last time in this run.
     fn finish(&mut self, commit: &Commit<'_>, ending: Ending) -> Result<(), Error>;
+
+    /// Refuses an item that [`write`](Self::write) would refuse, while the run can still fail that list alone.
+    #[doc(hidden)]
+    fn check_item(&self, list: usize, item: Json<'_>) -> Result<(), pagination_core::Error> {
+        let _ = (list, item);
+        Ok(())
+    }
+
+    /// Has the later of two versions of a row win, in whatever order they come. It is called after [`begin`](Self::begin).
+    #[doc(hidden)]
+    fn compare_versions_by(&mut self, list: usize, time: ItemTime) {
+        let _ = (list, time);
+    }
 }
 
 /// A list that an [`Output`] takes.
@@ -51,14 +77,19 @@ pub struct OutputList {
     pub name: String,
     /// What its rows mean for those that are there.
     pub mode: WriteMode,
-    /// Whether the run is one that [`Output::load`] has found begun, so that its earlier rows count as this run's.
+    /// Whether [`Output::load`] has found the list begun, so that its earlier rows count as this run's.
     pub is_resumed: bool,
+    /// Whether the copy from an earlier run has to stay as it is, unless the list ends as [`Ending::Finished`] or
+    /// [`Ending::Stopped`].
+    pub keeps_older_copy: bool,
+    /// Whether the list is part of a sync, whose state is saved even if its first run fails before any page.
+    pub is_synced: bool,
 }
 
 impl OutputList {
     /// The list called `name`.
     pub fn new(name: impl Into<String>, mode: WriteMode, is_resumed: bool) -> Self {
-        Self { name: name.into(), mode, is_resumed }
+        Self { name: name.into(), mode, is_resumed, keeps_older_copy: false, is_synced: false }
     }
 }
 
@@ -72,7 +103,9 @@ pub enum WriteMode {
     Append,
 }
 
-/// How a run ended.
+/// How a run, or one of its lists, ended.
+///
+/// The rows that were written to a list of [`WriteMode::Append`] stay under every ending.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Ending {
@@ -82,6 +115,15 @@ pub enum Ending {
     Stopped,
     /// It failed or was cancelled, and can be resumed.
     Failed,
+    /// Every request of the list was skipped. The list is left as it was, and nothing is created for it.
+    ///
+    /// Only [`Output::end_list`] is given this.
+    Skipped,
+    /// Some requests of the list failed and the others were read whole. The next run begins the list anew.
+    ///
+    /// The rows are published if there is no older copy. A table with a primary key takes them as changes, and keeps its
+    /// other rows. Any other older copy stays. Only [`Output::end_list`] is given this.
+    Partial,
 }
 
 /// A run's state as an [`Output`] keeps it. Both parts are opaque text.

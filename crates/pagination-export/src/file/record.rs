@@ -61,7 +61,7 @@ impl From<Ending> for State {
         match ending {
             Ending::Finished => Self::Finished,
             Ending::Stopped => Self::Stopped,
-            Ending::Failed => Self::Failed,
+            Ending::Failed | Ending::Skipped | Ending::Partial => Self::Failed,
         }
     }
 }
