@@ -7,12 +7,12 @@ use pagination_export::{Commit, Ending, Error, Output, OutputList, WriteMode};
 
 use crate::State;
 use crate::run::Reader;
-use crate::state::Change;
+use crate::stored::Change;
 
 pub(crate) async fn write(reader: &mut Reader, output: &mut (impl Output + ?Sized)) -> Result<(), Error> {
     let saved = output.load()?.map(|saved| State::of(saved.checkpoint, saved.journal));
     let run = reader.begin(saved.unwrap_or_default())?;
-    let lists = run.plan.lists.iter().filter(|list| list.is_delivered).map(|list| {
+    let lists = run.lists().filter(|list| list.is_delivered).map(|list| {
         let mode = if list.delivers_changes { WriteMode::Append } else { WriteMode::Replace };
         OutputList::new(&list.name, mode, run.is_resumed)
     });

@@ -136,6 +136,11 @@ impl PlannedList {
         }
     }
 
+    /// The lists whose items it is walked for.
+    pub(crate) fn parents(&self) -> impl Iterator<Item = usize> {
+        self.parent.iter().chain(&self.other_parents).copied()
+    }
+
     pub(crate) fn is_values(&self) -> bool {
         matches!(self.source, Source::Values(_))
     }

@@ -1,163 +1,230 @@
 //! One run of a job.
 //!
-//! Each list has a [`Queue`] of [`Part`]s. A part is one walk: a request, for one parent and one range of time. When an
-//! item is taken from a page, the parts of its children join their lists' queues; a range that is too long is replaced
-//! by its pieces. So the queues are all that is left to do, and they are the checkpoint.
+//! Each list has a [`Queue`](queue::Queue) of parts. A part is one walk: a request, for one parent and one range of time.
+//! When an item is taken from a page, the parts of its children join their lists' queues. A range that is too long is
+//! replaced by its pieces. So the queues are all that is left to do, and they are the checkpoint.
 //!
 //! | file | decides |
 //! |---|---|
-//! | `start` | whether a stored state fits, and which range each list asks for |
-//! | `schedule` | which part may send a request, and whose page comes next |
-//! | `open` | the request of a part |
-//! | `inspect` | what a page's times show: an error, an early end or a shift |
-//! | `split` | whether a range is replaced by its pieces |
-//! | `deliver` | which items are delivered |
+//! | `beginning` | whether a stored state fits, and which range each list asks for |
+//! | `scheduler` | which part may send a request, and whose page comes next |
+//! | `list_run` | the life of a part, from its first request to its end |
+//! | `request` | what a part sends |
+//! | `page_times`, `shifts` | what a page's times show: an error, an early end or a shift |
+//! | `splitter` | whether a range is replaced by its pieces |
+//! | `current_page` | which items are delivered |
 //! | `moved` | whether an item's old version has followed its new one |
-//! | `children` | which parts an item leads to |
-//! | `close` | what the end of a part means for its list |
-//! | `finish` | how the run ends, and where the bookmarks move |
+//! | `tree` | which parts an item leads to |
+//! | `ending`, `bookmarks` | how the run ends, and where the bookmarks move |
 //!
 //! Nothing here does I/O. Walks are opened on a `WalkGroup`, which has the transport and its clock.
 
-mod children;
-mod close;
-mod deliver;
-mod finish;
-mod inspect;
+mod beginning;
+mod bookmarks;
+mod clock;
+mod current_page;
+mod ending;
+mod limits;
+mod list_run;
+mod list_state;
 mod moved;
-mod open;
-mod part;
+mod open_walk;
+mod page_times;
 mod queue;
 mod reader;
-mod schedule;
-mod split;
-mod start;
+mod request;
+mod scheduler;
+mod shifts;
+mod splitter;
+mod tree;
 mod warnings;
 
 use std::sync::Arc;
-use std::time::Instant;
+use std::task::{Context, Poll, ready};
 
-use deliver::CurrentPage;
-use pagination_core::Verdict;
-use queue::Queue;
+use clock::Clock;
+use current_page::CurrentPage;
+use limits::Limits;
+use pagination_core::internal::WalkGroup;
+use pagination_core::{Error, ErrorKind, Verdict};
 pub(crate) use reader::Reader;
-use serde::{Deserialize, Serialize};
+use scheduler::Scheduler;
+use tree::Tree;
 use warnings::Warnings;
 
-use crate::plan::{Plan, PlannedList};
-use crate::state::{Journal, ListMemory, Memory, checkpoint_text};
-use crate::time::{Point, SECOND};
+use crate::batch::{ListPage, Row};
+use crate::memory::{ListMemory, Memory, SavedRun};
+use crate::plan::{Options, Plan};
+use crate::stored::{Journal, checkpoint_text};
 use crate::{Progress, State};
 
 pub(crate) struct Run {
-    pub(crate) plan: Plan,
+    options: Options,
+    tree: Tree,
     /// It goes on from an earlier attempt.
     pub(crate) is_resumed: bool,
-    stored: StoredRun,
+    /// A digest of its lists and their ranges.
+    identity: u64,
+    /// What is remembered of the lists that this run does not have.
     memory: Memory,
     #[cfg_attr(not(feature = "export"), expect(dead_code, reason = "only an output keeps a journal"))]
     journal: Journal,
+    clock: Clock,
+    limits: Limits,
     current: Option<CurrentPage>,
     warnings: Warnings,
-    /// The start of this attempt, by this machine's calendar and by the transport's clock.
-    now: Point,
-    began: Option<Instant>,
-    /// The `Date` of this attempt's first response.
-    first_date: Option<Point>,
-    /// The items and pages of earlier attempts that the limits do not count.
-    uncounted: (u64, u64),
     verdict: Option<Verdict>,
 }
 
-/// The part of a run that its checkpoint holds.
-#[derive(Serialize, Deserialize)]
-struct StoredRun {
-    /// A digest of its lists and their ranges.
-    identity: u64,
-    /// When its first attempt began. `None` until a page has come.
-    start: Option<Start>,
-    /// Every part has ended.
-    is_over: bool,
-    /// One for each list of the plan.
-    queues: Vec<Queue>,
-}
-
-/// By the server's clock, or by this machine's if the server names no time.
-#[derive(Clone, Copy, Serialize, Deserialize)]
-struct Start {
-    /// Not later than the first request.
-    earliest: Point,
-    /// The `Date` of the first response.
-    first_date: Point,
-}
-
-impl Start {
-    /// The earliest time that an item can show if it has changed since the first request.
-    fn earliest_second(self) -> Point {
-        self.earliest - self.earliest.rem_euclid(SECOND)
-    }
-}
-
 impl Run {
-    fn list(&self, list: usize) -> Arc<PlannedList> {
-        Arc::clone(&self.plan.lists[list])
+    pub(crate) fn new(mut plan: Plan) -> Result<Self, Error> {
+        let (mut memory, earlier, journal) = std::mem::take(&mut plan.options.state).read()?;
+        let clock = Clock::new(plan.options.now);
+        let (tree, is_resumed) = beginning::begin(&plan, &mut memory, earlier, clock.now())?;
+        Ok(Self {
+            identity: beginning::run_identity(&plan),
+            limits: Limits::new(&plan.options, &tree),
+            warnings: Warnings::new(&plan.options.group),
+            options: plan.options,
+            tree,
+            is_resumed,
+            memory,
+            journal,
+            clock,
+            current: None,
+            verdict: None,
+        })
     }
 
-    fn queue_and_memory(&mut self, list: usize) -> (&mut Queue, &mut ListMemory) {
-        (&mut self.stored.queues[list], self.memory.of(&self.plan.lists[list].name))
+    /// Makes the next page of a delivered list the current one. `None` at the end.
+    fn poll_page(&mut self, walks: &mut WalkGroup, cx: &mut Context<'_>) -> Poll<Option<Result<(), Error>>> {
+        if self.verdict.is_some() {
+            return Poll::Ready(None);
+        }
+        let step = self.poll_step(walks, cx);
+        self.report_warnings();
+        let Some(verdict) = ready!(step).transpose() else { return Poll::Ready(Some(Ok(()))) };
+        self.tree.lists.iter_mut().for_each(|list| list.queue.drop_walks());
+        self.verdict = Some(*verdict.as_ref().unwrap_or(&Verdict::Failed));
+        self.report_progress();
+        Poll::Ready(verdict.err().map(Err))
     }
 
-    fn concurrency(&self) -> usize {
-        self.plan.options.group.concurrency()
+    /// Gives the verdict, or `None` for a page.
+    fn poll_step(
+        &mut self,
+        walks: &mut WalkGroup,
+        cx: &mut Context<'_>,
+    ) -> Poll<Result<Option<Verdict>, Error>> {
+        self.clock.begin(walks.now());
+        let mut scheduler = Scheduler::new(self.options.group.concurrency());
+        loop {
+            self.report_warnings();
+            if walks.is_cancelled() {
+                return Poll::Ready(Err(Error::new(ErrorKind::Cancelled, "the run was cancelled")));
+            }
+            if self.tree.is_idle() {
+                return Poll::Ready(
+                    ending::finish(&mut self.tree, &mut self.memory, &self.options, &self.clock).map(Some),
+                );
+            }
+            if self.limits.are_reached(&self.tree) {
+                return Poll::Ready(Ok(Some(ending::unless_doubted(&self.tree, Verdict::Stopped))));
+            }
+            let mut has_moved = self.tree.receive(walks, &mut self.clock, cx);
+            has_moved |= self.tree.close_parts();
+            // With concurrency, requests leave before a page is handed over, so that they run while it is worked on.
+            while self.options.group.concurrency() > 1 && scheduler.request(&mut self.tree, walks) {
+                has_moved = true;
+                self.tree.receive(walks, &mut self.clock, cx);
+            }
+            if let Some((list, at)) = scheduler.due_page(&self.tree) {
+                self.current = CurrentPage::begin(&mut self.tree, list, at);
+                if self.tree.lists[list].state.plan.is_delivered {
+                    return Poll::Ready(Ok(None));
+                }
+                while self.next_row().is_some() {}
+                has_moved = true;
+            } else if let Some(error) = scheduler.due_failure(&self.tree) {
+                return Poll::Ready(Err(error));
+            }
+
+            if has_moved || scheduler.take_parents(&mut self.tree) || scheduler.request(&mut self.tree, walks)
+            {
+                scheduler.hold_parents();
+            } else if self.tree.requests_in_flight() > 0 {
+                return Poll::Pending;
+            } else if !scheduler.release_parents() {
+                return Poll::Ready(Err(crate::stored::damaged()));
+            }
+        }
     }
 
-    /// Whether the list has no work, and will get none.
-    fn is_finished(&self, list: usize) -> bool {
-        let PlannedList { parent, other_parents, .. } = &*self.plan.lists[list];
-        self.stored.queues[list].is_idle()
-            && parent.iter().chain(other_parents).all(|&it| self.is_finished(it))
+    /// The next item of the current page that is to be delivered.
+    fn next_row(&mut self) -> Option<Row> {
+        let row = self.current.as_mut()?.next_row(&mut self.tree, &self.limits);
+        if row.is_none() {
+            self.current = None;
+            self.report_progress();
+        }
+        row
+    }
+
+    fn current_page(&self) -> Option<&Arc<ListPage>> {
+        Some(&self.current.as_ref()?.page)
+    }
+
+    fn memories(&self) -> Vec<(&str, &ListMemory)> {
+        let others = self.memory.lists.iter().map(|(name, memory)| (name.as_str(), memory));
+        let mut all =
+            Vec::from_iter(self.tree.lists.iter().flat_map(|list| list.state.memories()).chain(others));
+        all.sort_by_key(|&(name, _)| name);
+        all
     }
 
     /// An incremental run that is over leaves only its memory, so that the next one starts anew.
     fn checkpoint(&self, journal: &Journal) -> String {
-        let run = Some(&self.stored).filter(|run| !(run.is_over && self.memory.is_incremental));
-        checkpoint_text(&self.memory, run, journal.digest)
+        let (identity, is_over) = (self.identity, self.tree.is_over);
+        let run = (!(is_over && self.memory.is_incremental)).then(|| SavedRun {
+            identity,
+            is_over,
+            lists: self.tree.lists.iter().map(|list| list.save()).collect(),
+        });
+        checkpoint_text(&self.memory, &self.memories(), run, journal.digest)
     }
 
     fn state(&self) -> State {
-        let (journal, text) = Journal::whole(&self.memory);
+        let (journal, text) = Journal::whole(&self.memories());
         State::of(self.checkpoint(&journal), text)
     }
 
     #[cfg(feature = "export")]
-    fn take_change(&mut self) -> crate::state::Change {
-        let (journal, clears_journal) = self.journal.take_change(&mut self.memory);
-        crate::state::Change { checkpoint: self.checkpoint(&self.journal), journal, clears_journal }
+    fn take_change(&mut self) -> crate::stored::Change {
+        let others = self.memory.lists.iter_mut().map(|(name, memory)| (name.as_str(), memory));
+        let all = self.tree.lists.iter_mut().flat_map(|list| list.state.memories_mut()).chain(others);
+        let (journal, clears_journal) = self.journal.take_change(all.collect());
+        crate::stored::Change { checkpoint: self.checkpoint(&self.journal), journal, clears_journal }
+    }
+
+    #[cfg(feature = "export")]
+    pub(crate) fn lists(&self) -> impl Iterator<Item = &crate::plan::PlannedList> {
+        self.tree.lists.iter().map(|list| &*list.state.plan)
     }
 
     fn progress(&self) -> Vec<Progress> {
-        let lists = self.plan.lists.iter().zip(&self.stored.queues).enumerate();
-        let walked = lists.filter(|(_, (list, _))| !list.is_values());
-        let progress = walked.map(|(index, (list, queue))| Progress {
-            list: list.name.clone(),
-            is_delivered: list.is_delivered,
-            items: queue.counts.items,
-            pages: queue.counts.pages,
-            walks: queue.counts.walks,
-            skipped: queue.counts.skipped,
-            detected: self
-                .memory
-                .lists
-                .get(&list.name)
-                .and_then(|it| Some(it.paging.as_ref()?.settings.clone())),
-            is_finished: self.is_finished(index),
-        });
-        progress.collect()
+        let walked = self.tree.lists.iter().enumerate().filter(|(_, list)| !list.state.plan.is_values());
+        walked.map(|(index, list)| list.state.progress(self.tree.is_finished(index))).collect()
     }
 
     fn report_progress(&self) {
-        if let Some(listener) = &self.plan.options.on_progress {
+        if let Some(listener) = &self.options.on_progress {
             listener(&self.progress());
+        }
+    }
+
+    fn report_warnings(&mut self) {
+        for (index, list) in self.tree.lists.iter_mut().enumerate() {
+            list.state.take_events().for_each(|event| self.warnings.report(index, event));
         }
     }
 }

@@ -8,10 +8,10 @@ use std::collections::HashMap;
 use pagination_core::{Json, Warning, WarningKind};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::Run;
-use super::start::overlap_start;
+use super::bookmarks::overlap_start;
+use super::list_state::ListState;
 use crate::batch::ListPage;
-use crate::state::MOST_REMEMBERED;
+use crate::memory::MOST_REMEMBERED;
 use crate::time::{Point, Scale};
 
 /// The delivered items of one list that may have changed during the run, by the digests of their ids.
@@ -32,38 +32,44 @@ pub(super) struct Version {
     pub(super) digest: u64,
 }
 
-impl Run {
+impl FreshItems {
     /// Has the next run deliver again a newer version of this item, if that has been delivered for another parent.
     ///
     /// The item itself is not dropped, since ids need not be unique across parents.
-    pub(super) fn look_for_move(&mut self, list: usize, page: &ListPage, index: usize, version: Version) {
-        let may_overtake = self.concurrency() > 1 && page.list.parent.is_some();
-        let Some(start) = self.stored.start.filter(|_| may_overtake) else { return };
-        let (queue, memory) = self.queue_and_memory(list);
-        let fresh = &mut queue.fresh_items;
-        if fresh.from.is_none() && memory.scale == Some(Scale::Instant) {
-            fresh.from =
-                queue.timeline.as_ref().and_then(|it| overlap_start(start.earliest, it, memory).ok());
+    pub(super) fn look_for_move(
+        &mut self,
+        list: &mut ListState,
+        page: &ListPage,
+        index: usize,
+        version: Version,
+    ) {
+        let Some(start) = list.pass.start else { return };
+        if list.mode.concurrency == 1 || list.plan.parent.is_none() {
+            return;
         }
-        let is_fresh = fresh.from.is_some_and(|from| version.time >= from);
-        if !is_fresh && fresh.by_id.is_empty() {
+        let memory = &mut list.memory;
+        if self.from.is_none() && memory.scale == Some(Scale::Instant) {
+            self.from = list.timeline.as_ref().and_then(|it| overlap_start(start.earliest, it, memory).ok());
+        }
+        let is_fresh = self.from.is_some_and(|from| version.time >= from);
+        if !is_fresh && self.by_id.is_empty() {
             return;
         }
         let Some(id) = page.page.item_id(index).map(digest_of) else { return };
         let content = digest_of(page.page.raw_item(index));
-        let newer = fresh.by_id.get(&id).copied().filter(|&(other, its_content)| {
+        let newer = self.by_id.get(&id).copied().filter(|&(other, its_content)| {
             other.request != version.request && other.time >= version.time && its_content != content
         });
         if newer.is_some() {
-            fresh.by_id.remove(&id);
+            self.by_id.remove(&id);
         }
-        if is_fresh && fresh.by_id.len() < MOST_REMEMBERED {
-            fresh.by_id.insert(id, (version, content));
+        if is_fresh && self.by_id.len() < MOST_REMEMBERED {
+            self.by_id.insert(id, (version, content));
         }
         if let Some((newer, _)) = newer {
             memory.forget(newer.digest);
             let message = "an item may have moved to another parent during the run, and its older version came last; the next run delivers the newer one again";
-            self.warn(list, &page.parents, Warning::remark(WarningKind::ListChanged, message));
+            list.warn(&page.parents, Warning::remark(WarningKind::ListChanged, message));
         }
     }
 }

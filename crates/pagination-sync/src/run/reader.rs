@@ -8,7 +8,6 @@ use pagination_core::internal::WalkGroup;
 use pagination_core::{CancelHandle, Error, Verdict, Warning, Wording};
 
 use super::Run;
-use super::schedule::Step;
 use crate::batch::{ListPage, Row};
 use crate::plan::{Options, Plan};
 use crate::{Batch, List, Progress, State};
@@ -54,7 +53,7 @@ impl Reader {
             Run::new(*plan)
         });
         self.stage = Stage::Running(Box::new(run.map_err(|error| error.worded(self.wording))?));
-        self.run_mut().ok_or_else(crate::state::damaged)
+        self.run_mut().ok_or_else(crate::stored::damaged)
     }
 
     fn run(&self) -> Option<&Run> {
@@ -71,33 +70,16 @@ impl Reader {
             self.begin(self.given.clone())?;
         }
         let Stage::Running(run) = &mut self.stage else { return Poll::Ready(None) };
-        if run.verdict.is_some() {
-            return Poll::Ready(None);
-        }
-        let verdict = match ready!(run.poll_step(&mut self.walks, cx)) {
-            Ok(Step::Page) => {
-                run.warnings.emit();
-                return Poll::Ready(Some(Ok(())));
-            }
-            Ok(Step::Over) => run.finish(),
-            Ok(Step::AtLimit) => Ok(run.stop()),
-            Err(error) => Err(error),
-        };
-        run.stored.queues.iter_mut().for_each(|queue| queue.drop_walks());
-        run.verdict = Some(*verdict.as_ref().unwrap_or(&Verdict::Failed));
-        run.warnings.emit();
-        run.report_progress();
-        Poll::Ready(verdict.err().map(|error| Err(error.worded(self.wording))))
+        run.poll_page(&mut self.walks, cx).map_err(|error| error.worded(self.wording))
     }
 
     /// The next item of the current page.
     pub(crate) fn next_row(&mut self) -> Option<Row> {
-        let is_cancelled = self.walks.is_cancelled();
-        self.run_mut().filter(|_| !is_cancelled)?.next_row()
+        if self.walks.is_cancelled() { None } else { self.run_mut()?.next_row() }
     }
 
     pub(crate) fn current_page(&self) -> Option<&Arc<ListPage>> {
-        Some(&self.run()?.current.as_ref()?.page)
+        self.run()?.current_page()
     }
 
     pub(crate) fn poll_batch(&mut self, cx: &mut Context<'_>) -> Poll<Option<Result<Batch, Error>>> {
@@ -112,14 +94,14 @@ impl Reader {
     }
 
     #[cfg(feature = "export")]
-    pub(crate) fn take_change(&mut self) -> crate::state::Change {
+    pub(crate) fn take_change(&mut self) -> crate::stored::Change {
         self.run_mut().map(Run::take_change).unwrap_or_default()
     }
 
     /// Whether every part has ended.
     #[cfg(feature = "export")]
     pub(crate) fn is_over(&self) -> bool {
-        self.run().is_some_and(|run| run.stored.is_over)
+        self.run().is_some_and(|run| run.tree.is_over)
     }
 
     pub(crate) fn progress(&self) -> Vec<Progress> {

@@ -1,22 +1,17 @@
 //! The items that a later run will be given again, and should not deliver again.
 
-use serde::{Deserialize, Serialize};
-
 use crate::time::Point;
 
 /// How many items of one list are sure to be remembered. Half as many again are held before the oldest are forgotten.
 pub(crate) const MOST_REMEMBERED: usize = 100_000;
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Default)]
 pub(crate) struct Recent {
     /// Each item's time and digest, in the order of delivery.
-    #[serde(skip)]
-    pub(super) items: Vec<(Point, u64)>,
+    pub(crate) items: Vec<(Point, u64)>,
     /// The latest time of an item that had to be forgotten.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) forgotten: Option<Point>,
     /// The digests of the items that earlier attempts delivered, sorted. Equal rows within one attempt are all kept.
-    #[serde(skip)]
     earlier: Vec<u64>,
 }
 
@@ -31,7 +26,7 @@ impl Recent {
     }
 
     /// Says whether others were forgotten to make room.
-    pub(super) fn add(&mut self, time: Point, digest: u64) -> bool {
+    pub(crate) fn add(&mut self, time: Point, digest: u64) -> bool {
         self.items.push((time, digest));
         if self.items.len() < MOST_REMEMBERED + MOST_REMEMBERED / 2 {
             return false;

@@ -3,24 +3,21 @@
 //! It has two parts. The *checkpoint* is small and is rewritten at each commit. The *journal* holds the digests that
 //! grow with the parents, and a commit only adds to it.
 
+mod convert;
 mod journal;
-mod key_set;
-mod memory;
-mod recent;
+mod v1;
 
 use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
 pub(crate) use journal::Journal;
-pub(crate) use memory::{DetectedPaging, ListMemory, Memory};
 use pagination_core::internal::Envelope;
 use pagination_core::{Error, Json};
-pub(crate) use recent::MOST_REMEMBERED;
-use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::error::bad_state;
+use crate::memory::{ListMemory, Memory, SavedRun};
 
 const VERSION: u32 = 1;
 
@@ -59,28 +56,23 @@ pub(crate) struct Change {
     pub(crate) clears_journal: bool,
 }
 
-/// The checkpoint, inside its checksum.
-#[derive(Serialize, Deserialize)]
-struct Content<M, R> {
-    journal: u64,
-    memory: M,
-    run: Option<R>,
-}
-
 impl State {
     pub(crate) fn of(checkpoint: String, journal: String) -> Self {
         Self { checkpoint: checkpoint.into(), journal: journal.into() }
     }
 
     /// What is remembered, the run that was in progress, and the journal as it stands.
-    pub(crate) fn read<R: DeserializeOwned>(&self) -> Result<(Memory, Option<R>, Journal), Error> {
+    pub(crate) fn read(&self) -> Result<(Memory, Option<SavedRun>, Journal), Error> {
         if self.checkpoint.is_empty() && self.journal.is_empty() {
             return Ok((Memory::default(), None, Journal::default()));
         }
-        let Content::<Memory, R> { journal, mut memory, run } =
+        let v1::Content { journal, memory, run } =
             serde_json::from_str(&self.content()?).map_err(|_| damaged())?;
+        let lists = memory.lists.into_iter().map(|(name, list)| (name, list.into())).collect();
+        let mut memory =
+            Memory { is_incremental: memory.is_incremental, proved_lists: memory.proved_lists, lists };
         let journal = Journal::read(&self.journal, journal, &mut memory).ok_or_else(damaged)?;
-        Ok((memory, run, journal))
+        Ok((memory, run.map(Into::into), journal))
     }
 
     fn content(&self) -> Result<String, Error> {
@@ -91,9 +83,18 @@ impl State {
 }
 
 /// The checkpoint's text, for a journal whose digest is `journal`.
-pub(crate) fn checkpoint_text(memory: &Memory, run: Option<&impl Serialize>, journal: u64) -> String {
+pub(crate) fn checkpoint_text(
+    memory: &Memory,
+    lists: &[(&str, &ListMemory)],
+    run: Option<SavedRun>,
+    journal: u64,
+) -> String {
+    let lists = lists.iter().map(|&(name, list)| (name.to_owned(), list.into())).collect();
+    let memory =
+        v1::Memory { is_incremental: memory.is_incremental, proved_lists: memory.proved_lists, lists };
     // Nothing in it can fail to serialize, and an empty text would be refused as damaged.
-    let content = serde_json::to_string(&Content { journal, memory, run }).unwrap_or_default();
+    let content =
+        serde_json::to_string(&v1::Content { journal, memory, run: run.map(Into::into) }).unwrap_or_default();
     Envelope::seal(VERSION, "state", &content)
 }
 
@@ -124,7 +125,7 @@ impl TryFrom<Stored> for State {
     fn try_from(stored: Stored) -> Result<Self, Error> {
         check_version(stored.version)?;
         let state = Self::of(stored.checkpoint, stored.journal);
-        state.read::<serde::de::IgnoredAny>()?;
+        state.read()?;
         Ok(state)
     }
 }

@@ -4,7 +4,7 @@ use base64::Engine;
 use base64::prelude::BASE64_STANDARD as BASE64;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::memory::{ListMemory, Memory, Unsaved};
+use crate::memory::{ListMemory, Memory, Unsaved};
 use crate::time::Point;
 
 const KEYS_IN_A_LINE: usize = 8192;
@@ -42,9 +42,9 @@ impl Journal {
     }
 
     /// All of `memory`, as a new journal.
-    pub(crate) fn whole(memory: &Memory) -> (Self, String) {
+    pub(crate) fn whole(lists: &[(&str, &ListMemory)]) -> (Self, String) {
         let (mut journal, mut text) = (Self::default(), String::new());
-        for (name, list) in &memory.lists {
+        for &(name, list) in lists {
             for (kind, keys) in [("known", &list.known), ("met", &list.met), ("skipped", &list.skipped)] {
                 journal.write(&mut text, name, kind, keys.iter().map(u64::to_le_bytes));
             }
@@ -61,10 +61,10 @@ impl Journal {
 
     /// The lines that bring the saved journal up to date, and whether they replace it.
     #[cfg_attr(not(feature = "export"), expect(dead_code, reason = "only an output keeps a journal"))]
-    pub(crate) fn take_change(&mut self, memory: &mut Memory) -> (String, bool) {
-        let is_outdated = memory.lists.values().any(|list| list.unsaved.is_outdated || !list.unsaved.is_kept);
+    pub(crate) fn take_change(&mut self, mut lists: Vec<(&str, &mut ListMemory)>) -> (String, bool) {
+        let is_outdated = lists.iter().any(|(_, list)| list.unsaved.is_outdated || !list.unsaved.is_kept);
         let mut text = String::new();
-        for (name, ListMemory { unsaved, recent, .. }) in &mut memory.lists {
+        for (name, ListMemory { unsaved, recent, .. }) in &mut lists {
             let unsaved = std::mem::replace(unsaved, Unsaved { is_kept: true, ..Unsaved::default() });
             if !is_outdated {
                 self.write(&mut text, name, "met", unsaved.met.into_iter().map(u64::to_le_bytes));
@@ -74,7 +74,7 @@ impl Journal {
             }
         }
         if is_outdated {
-            (*self, text) = Self::whole(memory);
+            (*self, text) = Self::whole(&Vec::from_iter(lists.iter().map(|(name, list)| (*name, &**list))));
         }
         (text, is_outdated)
     }

@@ -1,25 +1,30 @@
 //! What outlasts a run.
 
-use std::collections::BTreeMap;
-use std::ops::Not;
+mod key_set;
+mod part;
+mod pass;
+mod recent;
 
+use std::collections::BTreeMap;
+
+use key_set::KeySet;
+pub(crate) use part::{Part, Role};
+pub(crate) use pass::{Counts, Findings, Pass, Ranges, SavedRun, Start, Work};
+pub(crate) use recent::{MOST_REMEMBERED, Recent};
 use serde::{Deserialize, Serialize};
 
-use super::key_set::KeySet;
-use super::recent::Recent;
 use crate::time::{Point, Scale};
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Default)]
 pub(crate) struct Memory {
     pub(crate) is_incremental: bool,
     /// A digest of which lists the last run had, if that run was proved whole. Parents that have not changed can be
     /// passed over only by a run of the same lists.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) proved_lists: Option<u64>,
     pub(crate) lists: BTreeMap<String, ListMemory>,
 }
 
-#[derive(Default, Serialize, Deserialize)]
+#[derive(Default)]
 pub(crate) struct ListMemory {
     /// See `PlannedList::identity`.
     pub(crate) identity: u64,
@@ -32,7 +37,6 @@ pub(crate) struct ListMemory {
     pub(crate) bookmark: Option<Point>,
     pub(crate) covered_from: Option<Point>,
     /// The last run that was begun had a `since`.
-    #[serde(default, skip_serializing_if = "Not::not")]
     pub(crate) had_since: bool,
     /// The children of every item up to here have been walked.
     pub(crate) children_bookmark: Option<Point>,
@@ -45,20 +49,15 @@ pub(crate) struct ListMemory {
     pub(crate) recent: Recent,
 
     /// The keys of the requests that the bookmark holds for.
-    #[serde(skip)]
     pub(crate) known: KeySet,
     /// Those of them that the last run did not make, each with the earlier bookmark that holds for it instead.
     /// That is `Point::MIN` if there was none yet.
-    #[serde(skip)]
     pub(crate) behind: BTreeMap<u64, Point>,
     /// The keys of the requests that this run has met.
-    #[serde(skip)]
     pub(crate) met: KeySet,
     /// Those of them that it passed over.
-    #[serde(skip)]
     pub(crate) skipped: KeySet,
-    #[serde(skip)]
-    pub(super) unsaved: Unsaved,
+    pub(crate) unsaved: Unsaved,
 }
 
 /// How a list pages, as one of its walks has shown.
@@ -71,42 +70,36 @@ pub(crate) struct DetectedPaging {
 
 /// What the journal lacks. It is kept only for an output, which takes it at each commit.
 #[derive(Default)]
-pub(super) struct Unsaved {
-    pub(super) is_kept: bool,
-    pub(super) met: Vec<u64>,
-    pub(super) skipped: Vec<u64>,
+pub(crate) struct Unsaved {
+    pub(crate) is_kept: bool,
+    pub(crate) met: Vec<u64>,
+    pub(crate) skipped: Vec<u64>,
     /// How many of the last recent items.
-    pub(super) recent: usize,
+    pub(crate) recent: usize,
     /// Something was forgotten, so the journal has to be written anew.
-    pub(super) is_outdated: bool,
+    pub(crate) is_outdated: bool,
 }
 
-impl Memory {
-    pub(crate) fn of(&mut self, list: &str) -> &mut ListMemory {
-        // `entry` would copy the name at every call, and this is called for every item.
-        if !self.lists.contains_key(list) {
-            self.lists.insert(list.to_owned(), ListMemory::default());
-        }
-        self.lists.get_mut(list).expect("it has just been added")
-    }
-
-    /// Its keys are the versions of the parents whose requests to `list` were made. No list's name has a dot.
-    pub(crate) fn parents_of(&mut self, list: &str) -> &mut ListMemory {
-        self.of(&format!("{list}.parents"))
-    }
+/// The name of the entry whose keys are the versions of the parents of `list`. No list's name has a dot.
+pub(crate) fn parents_entry(list: &str) -> String {
+    format!("{list}.parents")
 }
 
 impl ListMemory {
     /// Says whether the run has not met this key before.
     pub(crate) fn meet(&mut self, key: u64) -> bool {
         let is_new = self.met.insert(key);
-        self.unsaved.met.extend(Some(key).filter(|_| is_new && self.unsaved.is_kept));
+        if is_new && self.unsaved.is_kept {
+            self.unsaved.met.push(key);
+        }
         is_new
     }
 
     pub(crate) fn skip(&mut self, key: u64) {
         self.skipped.insert(key);
-        self.unsaved.skipped.extend(Some(key).filter(|_| self.unsaved.is_kept));
+        if self.unsaved.is_kept {
+            self.unsaved.skipped.push(key);
+        }
     }
 
     pub(crate) fn remember(&mut self, time: Point, digest: u64) {
@@ -121,7 +114,7 @@ impl ListMemory {
     }
 
     /// Makes the requests of this run those that the bookmark holds for, with or without those of earlier runs.
-    pub(crate) fn know_what_was_met(&mut self, keeps_earlier: bool) {
+    pub(crate) fn mark_requests_covered(&mut self, keeps_earlier: bool) {
         let earlier = if keeps_earlier { std::mem::take(&mut self.known) } else { KeySet::default() };
         self.known = KeySet::default();
         self.known.extend(self.met.iter().chain(earlier.iter()).filter(|&key| !self.skipped.contains(key)));
@@ -132,7 +125,7 @@ impl ListMemory {
     ///
     /// Say that a child and its parent change at 10:00, and the parent again at 11:01, so that the run of 11:00 misses
     /// it. The run of 12:00 finds that parent, and must ask for its children since before 10:00, not since 11:00.
-    pub(crate) fn leave_the_others_behind(&mut self) {
+    pub(crate) fn keep_old_bookmark_for_unmet(&mut self) {
         let bookmark = self.bookmark.into_iter().chain(self.children_bookmark).min().unwrap_or(Point::MIN);
         for key in self.known.iter().filter(|&key| !self.met.contains(key)) {
             self.behind.entry(key).or_insert(bookmark);

@@ -1,0 +1,49 @@
+//! The times of a page's items, checked against the range that was asked for and the order that was promised.
+
+use pagination_core::{Error, ErrorKind, Page, Remedy};
+
+use super::list_state::ListState;
+use super::open_walk::OpenWalk;
+use crate::time::{MINUTE, Point, Range, Scale};
+
+/// One time for each item, or none if the list has no times. `range` is what the `walk` asked for.
+pub(super) fn read(
+    page: &Page,
+    range: Range,
+    walk: &mut OpenWalk,
+    list: &mut ListState,
+) -> Result<Vec<Point>, Error> {
+    let start = list.pass.start.map_or(list.mode.now, |start| start.earliest);
+    let (Some(timeline), memory) = (&mut list.timeline, &mut list.memory) else { return Ok(Vec::new()) };
+    let mut times = Vec::with_capacity(page.len());
+    for (index, item) in page.raw_items().enumerate() {
+        let stamp = timeline.read(item, || format!("item {} of page {}", index + 1, page.number()))?;
+        memory.item_unit = memory.item_unit.max(stamp.unit);
+        times.push(stamp.point);
+    }
+    memory.scale = timeline.spelling.scale();
+    timeline.overlap()?;
+
+    // An item that has only just changed may be listed where it stood before, by an index that lags behind.
+    let is_fresh = |time: Point| memory.scale == Some(Scale::Instant) && time >= start - MINUTE;
+    times
+        .iter()
+        .filter(|&&time| !is_fresh(time))
+        .try_for_each(|&time| timeline.check_is_near(range, time))?;
+    if timeline.is_newest_first() {
+        let in_order = Vec::from_iter(walk.ceiling.into_iter().chain(times.iter().copied()));
+        let is_out_of_order = |pair: &&[Point]| pair[0] < pair[1] && !(is_fresh(pair[1]) && pair[1] >= start);
+        if let Some(pair) = in_order.windows(2).find(is_out_of_order) {
+            let [earlier, later] = [pair[0], pair[1]].map(|time| timeline.spelling.show(time));
+            let message = format!("the list is not in order, newest first: {later} follows {earlier}");
+            return Err(Error::new(ErrorKind::Incomplete, message)
+                .with_help("ask the server for that order")
+                .with_remedy(Remedy::new("leave out").setting("newest-first")));
+        }
+        // New items push a counted list along, so that a page may begin with items of the page before.
+        let may_be_counted = page.is_counted() || page.has_counting_token();
+        walk.ceiling = if may_be_counted { times.first() } else { times.last() }.copied().or(walk.ceiling);
+    }
+    memory.is_unsorted |= !times.is_sorted();
+    Ok(times)
+}
