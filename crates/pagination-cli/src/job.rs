@@ -41,9 +41,6 @@ pub(crate) fn export(options: &Options, reporter: &Arc<Reporter>) -> Result<(), 
 
     warn_of_the_output(&output, options, reporter);
     explain_doubts(&batches.warnings(), options, reporter);
-    if progress.is_finished() && progress.pages() == 0 && options.spec.get("each").is_some() {
-        reporter.warn("--each got no values, so there are no items");
-    }
     if !progress.is_finished()
         && options.spec.get("max-pages").is_some()
         && options.spec.get("max-items").is_none()

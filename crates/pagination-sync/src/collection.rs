@@ -113,7 +113,7 @@ impl<T> Collection<T> {
         self.ancestors.push(self.list);
         Collection {
             ancestors: self.ancestors,
-            list: List::of(name.into(), source),
+            list: List { sees_ancestors: true, ..List::of(name.into(), source) },
             options: self.options,
             decoders: Arc::new(move |parents| {
                 let parent = Arc::new(parent_of(parents)?);

@@ -12,9 +12,9 @@ use crate::stored::Change;
 pub(crate) async fn write(reader: &mut Reader, output: &mut (impl Output + ?Sized)) -> Result<(), Error> {
     let saved = output.load()?.map(|saved| State::of(saved.checkpoint, saved.journal));
     let run = reader.begin(saved.unwrap_or_default())?;
-    let lists = run.lists().filter(|list| list.is_delivered).map(|list| {
+    let lists = run.lists().filter(|(list, _)| list.is_delivered).map(|(list, is_resumed)| {
         let mode = if list.delivers_changes { WriteMode::Append } else { WriteMode::Replace };
-        OutputList::new(&list.name, mode, run.is_resumed)
+        OutputList::new(&list.name, mode, is_resumed)
     });
     let lists: Vec<_> = lists.collect();
     output.begin(&lists)?;

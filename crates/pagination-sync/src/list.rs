@@ -31,6 +31,8 @@ pub struct List {
     pub(crate) skip_signs: Vec<SkipSign>,
     pub(crate) time: Option<Time>,
     pub(crate) is_strict: bool,
+    /// Its function is given the ancestors of its parent too.
+    pub(crate) sees_ancestors: bool,
 }
 
 /// Where a list's requests or values come from.
@@ -86,6 +88,7 @@ impl List {
             skip_signs: Vec::new(),
             time: None,
             is_strict: false,
+            sees_ancestors: false,
         }
     }
 

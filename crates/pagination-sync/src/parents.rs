@@ -19,10 +19,6 @@ impl Parents {
         self.0.insert(name.to_owned(), value.into());
     }
 
-    pub(crate) fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-
     pub(crate) fn iter(&self) -> impl Iterator<Item = (&str, Json<'_>)> {
         self.0.iter().map(|(name, value)| (name.as_str(), value.get()))
     }
@@ -30,5 +26,13 @@ impl Parents {
     /// The values of both.
     pub(crate) fn with(&self, other: &Self) -> Self {
         Self(self.0.clone().into_iter().chain(other.0.clone()).collect())
+    }
+}
+
+impl PartialEq for Parents {
+    fn eq(&self, other: &Self) -> bool {
+        self.iter()
+            .map(|(name, value)| (name, value.raw()))
+            .eq(other.iter().map(|(name, value)| (name, value.raw())))
     }
 }

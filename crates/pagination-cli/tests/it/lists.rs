@@ -109,7 +109,7 @@ fn values_come_inline_or_from_a_file_and_each_is_walked_once() {
     for values in ["2,1,2", "@values", "@- <values"] {
         scene.run_spec(&format!("--each p={values}")).exits(0).wrote(&ids(&[21, 22, 11])).quietly();
     }
-    scene.run_spec("--each p=@-").exits(0).wrote("").says("--each got no values");
+    scene.run_spec("--each p=@-").exits(0).wrote("").says("`{p}` got no values");
 }
 
 #[test]

@@ -5,40 +5,47 @@ use serde::{Deserialize, Serialize};
 
 use super::Part;
 use crate::parents::Parents;
-use crate::time::{Point, Range, SECOND};
-
-/// A run that a state holds.
-pub(crate) struct SavedRun {
-    /// A digest of its lists and their ranges.
-    pub(crate) identity: u64,
-    /// Every part has ended.
-    pub(crate) is_over: bool,
-    /// One for each list of the plan.
-    pub(crate) lists: Vec<(Pass, Work)>,
-}
+use crate::time::{Point, Range, SECOND, Shape};
 
 /// What a run asks of one list, and what it has found so far.
 #[derive(Clone, Default)]
 pub(crate) struct Pass {
-    /// `None` until a page has come.
+    /// A digest of the lists that it was begun with, and of their ranges.
+    pub(crate) identity: u64,
+    pub(crate) is_delivered: bool,
+    /// When its first attempt began, by this machine's clock.
+    pub(crate) now: Point,
+    /// The same by the server's. `None` until a response has come.
     pub(crate) start: Option<Start>,
-    pub(crate) ranges: Ranges,
+    /// The user's range. In a sync it starts where the sync does.
+    pub(crate) range: Range,
+    /// How the server has been found to take the ends of a range.
+    pub(crate) shape: Shape,
+    /// Unchanged parents are listed too, so that the requests of deleted ones can be forgotten.
+    pub(crate) is_census: bool,
+    /// How often a resumed run has had to list its items again for their children.
+    pub(crate) round: u32,
     pub(crate) counts: Counts,
     pub(crate) findings: Findings,
 }
 
 /// What is left to do of one list.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Work {
     pub(crate) parts: Vec<Part>,
+    /// Parts without their parents' values, which go on once their parents have been listed again.
+    pub(crate) orphans: Vec<Part>,
     /// In a list that combines parents, the items of the first parent list that have not been combined yet.
     pub(crate) waiting: Vec<Parents>,
     /// The list's own items, if another list combines them with those of its first parent.
     pub(crate) collected: Vec<Parents>,
+    /// Some parents have been listed and are not here, or some of its own collected items.
+    pub(crate) lacks_parents: bool,
+    pub(crate) lacks_collected: bool,
 }
 
 /// When a pass began, by the server's clock, or by this machine's if the server names no time. It is part of the stored form.
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Start {
     /// Not later than the first request.
     pub(crate) earliest: Point,
@@ -53,19 +60,8 @@ impl Start {
     }
 }
 
-/// They are fixed when a run begins, and are part of the stored form.
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
-pub(crate) struct Ranges {
-    /// What the user asked for. A request that the last run did not make gets all of it.
-    pub(crate) whole: Range,
-    /// Where the requests start that the last run made too.
-    pub(crate) changes_from: Option<Point>,
-    /// Where the items start whose children may have changed.
-    pub(crate) parents_from: Option<Point>,
-}
-
 /// They are part of the stored form.
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Counts {
     pub(crate) items: u64,
     pub(crate) pages: u64,
@@ -73,15 +69,21 @@ pub(crate) struct Counts {
     pub(crate) skipped: u64,
 }
 
-/// What decides whether the list was whole, and where its bookmark may move.
+/// What decides whether the list was whole, and how far its coverage may grow.
 #[derive(Clone, Default)]
 pub(crate) struct Findings {
     pub(crate) doubts: Doubts,
     /// The doubt about walks that showed no paging, and the longest of their pages. Another walk may yet show the paging.
     pub(crate) unpaged: Doubts,
     pub(crate) unpaged_len: u64,
-    /// From the start of the earliest part that may lack items. Only `from` is used.
-    pub(crate) gap: Option<Range>,
+    /// Some walk may have missed items.
+    pub(crate) has_gap: bool,
+    /// Any walk may have, so the pass adds no coverage.
+    pub(crate) is_void: bool,
+    /// Some request was answered, or had no need to be made.
+    pub(crate) has_an_answer: bool,
+    /// The server has refused the sync's start.
+    pub(crate) has_refused_start: bool,
     pub(crate) is_limited: bool,
     /// The ranges that have reached the cap and cannot be split.
     pub(crate) too_full: Vec<Range>,
@@ -91,19 +93,14 @@ pub(crate) struct Findings {
     pub(crate) latest_at_first: Option<Point>,
     /// The list was not one walk by tokens or keys with its times in ascending order.
     pub(crate) is_unordered: bool,
-    /// A counted walk had an item whose time is too coarse to show whether it changed during the run.
-    pub(crate) may_hide_a_shift: bool,
+    /// A walk below it has left something unread, and it is not known below which of its requests.
+    pub(crate) is_behind: bool,
 }
 
 /// More ranges than this at the cap are named as one.
 const MOST_FULL_RANGES: usize = 20;
 
 impl Findings {
-    pub(crate) fn add_gap(&mut self, range: Range) {
-        self.gap =
-            Some(Range { from: self.gap.map_or(range.from, |gap| gap.from.min(range.from)), to: None });
-    }
-
     pub(crate) fn add_full_range(&mut self, range: Range) {
         let is_crowded = self.too_full.len() >= MOST_FULL_RANGES;
         let touches = |old: &Range| old.from <= range.to && range.from <= old.to;

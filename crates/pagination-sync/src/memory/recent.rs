@@ -1,51 +1,164 @@
-//! The items that a later run will be given again, and should not deliver again.
+//! The rows that a later run may be given again, and should not deliver again.
+
+use std::collections::HashMap;
 
 use crate::time::Point;
 
-/// How many items of one list are sure to be remembered. Half as many again are held before the oldest are forgotten.
+/// How many rows of one list are sure to be remembered. Half as many again are held before the oldest are forgotten.
 pub(crate) const MOST_REMEMBERED: usize = 100_000;
 
 #[derive(Default)]
 pub(crate) struct Recent {
-    /// Each item's time and digest, in the order of delivery.
-    pub(crate) items: Vec<(Point, u64)>,
-    /// The latest time of an item that had to be forgotten.
+    /// In the order of delivery.
+    rows: Vec<RecentRow>,
+    /// How many of the first rows are from runs that have left no walk to go on with.
+    pub(crate) settled: usize,
+    /// The latest time of a row that was delivered and is no longer remembered. A later row that is not here is new.
     pub(crate) forgotten: Option<Point>,
-    /// The digests of the items that earlier attempts delivered, sorted. Equal rows within one attempt are all kept.
+    /// The same for the rows that were forgotten for want of room, so that they may be repeated.
+    pub(crate) overflowed: Option<Point>,
+    /// The digests of the rows that earlier attempts delivered, sorted, and the status of each.
     earlier: Vec<u64>,
+    statuses: Vec<Status>,
+    /// How many of the last rows this attempt has added.
+    added: usize,
+    /// How many of the last rows the saved journal lacks. `None` if it has to be written anew.
+    unsaved: Option<usize>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct RecentRow {
+    pub(crate) time: Point,
+    /// Of its request and its bytes.
+    pub(crate) digest: u64,
+    /// Of its id, or 0 if it has none.
+    pub(crate) id: u32,
+    /// The lower half of its request's key, or 0 if that is not known.
+    pub(crate) request: u32,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    Settled,
+    Unsettled,
+    /// The server has sent it again in this attempt.
+    Matched,
+}
+
+/// Which remembered rows a row with the same bytes is a repeat of.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Matching {
+    Any,
+    /// Each accounts for one row, so that of three equal rows two are delivered if one is remembered.
+    Once,
+    /// The same for a walk that was resumed. The rows that it has delivered lie before its checkpoint, so an equal row
+    /// after it is another row.
+    OnceIfSettled,
 }
 
 impl Recent {
+    pub(crate) fn rows(&self) -> &[RecentRow] {
+        &self.rows
+    }
+
+    pub(crate) fn load(&mut self, rows: impl Iterator<Item = RecentRow>) {
+        self.rows.extend(rows);
+    }
+
+    /// Makes the rows so far count as delivered. Equal rows that come after this call are all delivered.
     pub(crate) fn begin_attempt(&mut self) {
-        self.earlier = self.items.iter().map(|&(_, digest)| digest).collect();
-        self.earlier.sort_unstable();
+        let status = |at| if at < self.settled { Status::Settled } else { Status::Unsettled };
+        let mut earlier =
+            Vec::from_iter(self.rows.iter().enumerate().map(|(at, row)| (row.digest, status(at))));
+        earlier.sort_unstable();
+        (self.earlier, self.statuses) = earlier.into_iter().unzip();
     }
 
-    pub(crate) fn was_delivered(&self, digest: u64) -> bool {
-        self.earlier.binary_search(&digest).is_ok()
-    }
-
-    /// Says whether others were forgotten to make room.
-    pub(crate) fn add(&mut self, time: Point, digest: u64) -> bool {
-        self.items.push((time, digest));
-        if self.items.len() < MOST_REMEMBERED + MOST_REMEMBERED / 2 {
-            return false;
+    /// The remembered row that a row with this digest repeats.
+    pub(crate) fn find(&self, digest: u64, matching: Matching) -> Option<usize> {
+        let from = self.earlier.partition_point(|&it| it < digest);
+        let equal = &self.statuses[from..self.earlier.partition_point(|&it| it <= digest)];
+        // The matched ones of a run of equal rows come first, since they are matched in their order.
+        let next = equal.partition_point(|&status| status == Status::Matched);
+        match (matching, equal.get(next)) {
+            (Matching::Any, _) => (!equal.is_empty()).then_some(from),
+            (_, None) | (Matching::OnceIfSettled, Some(Status::Unsettled)) => None,
+            _ => Some(from + next),
         }
-        let (_, &mut (latest, _), _) =
-            self.items.select_nth_unstable_by(MOST_REMEMBERED, |one, other| other.cmp(one));
-        self.forgotten = self.forgotten.max(Some(latest));
-        self.items.truncate(MOST_REMEMBERED);
-        true
     }
 
-    /// Forgets the items that no later run will ask for: those before `from` that are in none of the `overlaps`.
-    /// These are sorted, and include both their ends.
-    pub(crate) fn forget_before(&mut self, from: Point, overlaps: &[(Point, Point)]) {
-        let is_in_an_overlap = |time| {
-            let next = overlaps.get(overlaps.partition_point(|&(_, end)| end < time));
-            next.is_some_and(|&(start, _)| start <= time)
-        };
-        self.items.retain(|&(time, _)| time >= from || is_in_an_overlap(time));
-        self.forgotten = self.forgotten.filter(|&time| time >= from);
+    /// Takes what [`find`](Self::find) gave.
+    pub(crate) fn mark_matched(&mut self, found: usize) {
+        self.statuses[found] = Status::Matched;
+    }
+
+    pub(crate) fn add(&mut self, row: RecentRow) {
+        self.rows.push(row);
+        (self.added, self.unsaved) = (self.added + 1, self.unsaved.map(|count| count + 1));
+        if self.rows.len() >= MOST_REMEMBERED + MOST_REMEMBERED / 2 {
+            let latest = self.keep_latest(MOST_REMEMBERED, |_| true);
+            self.overflowed = self.overflowed.max(latest);
+        }
+    }
+
+    /// Lets the next run deliver a row again.
+    pub(crate) fn forget(&mut self, digest: u64) {
+        self.retain(|_, row| row.digest != digest);
+    }
+
+    /// Forgets each row that this attempt has overwritten with a version that is no later.
+    ///
+    /// Say an order is `paid` at 10:00:10, and a replica that lags then gives it as `open` at 10:00:00. When `paid` comes
+    /// again it has to be delivered again, or a reader that keeps the last version would keep `open`.
+    pub(crate) fn forget_overwritten(&mut self) {
+        let first_added = self.rows.len() - self.added;
+        if first_added == 0 || self.added == 0 {
+            return;
+        }
+        let with_ids = self.rows[first_added..].iter().filter(|row| row.id != 0);
+        let written: HashMap<_, _> = with_ids.map(|row| ((row.request, row.id), row.time)).collect();
+        let (earlier, statuses) = (std::mem::take(&mut self.earlier), std::mem::take(&mut self.statuses));
+        // Where the server has sent both versions, its ids are not unique, and neither has overwritten the other.
+        let was_sent =
+            |digest| statuses.get(earlier.partition_point(|&it| it < digest)) == Some(&Status::Matched);
+        self.retain(|at, row| {
+            let is_overwritten = written.get(&(row.request, row.id)).is_some_and(|&time| time <= row.time);
+            at >= first_added || !is_overwritten || was_sent(row.digest)
+        });
+    }
+
+    /// Of the rows that `may_go`, keeps only the latest `count`. Gives the time of the latest that it has forgotten.
+    pub(crate) fn keep_latest(&mut self, count: usize, may_go: impl Fn(&RecentRow) -> bool) -> Option<Point> {
+        let mut places = Vec::from_iter((0..self.rows.len()).filter(|&at| may_go(&self.rows[at])));
+        let last_to_go = places.len().checked_sub(count + 1)?;
+        let (_, &mut last, _) = places.select_nth_unstable_by_key(last_to_go, |&at| (self.rows[at].time, at));
+        let time = self.rows[last].time;
+        self.retain(|at, row| (row.time, at) > (time, last) || !may_go(row));
+        self.forgotten = self.forgotten.max(Some(time));
+        Some(time)
+    }
+
+    /// Says that no walk which has delivered a row so far will be resumed.
+    pub(crate) fn settle(&mut self) {
+        self.settled = self.rows.len();
+    }
+
+    /// The rows that the saved journal lacks. `None` if it has to be written anew.
+    pub(crate) fn take_unsaved(&mut self) -> Option<&[RecentRow]> {
+        Some(&self.rows[self.rows.len() - self.unsaved.replace(0)?..])
+    }
+
+    fn retain(&mut self, keeps: impl Fn(usize, &RecentRow) -> bool) {
+        let (settled, first_added, mut at) = (self.settled, self.rows.len() - self.added, 0);
+        self.rows.retain(|row| {
+            let is_kept = keeps(at, row);
+            if !is_kept {
+                self.settled -= usize::from(at < settled);
+                self.added -= usize::from(at >= first_added);
+                self.unsaved = None;
+            }
+            at += 1;
+            is_kept
+        });
     }
 }

@@ -13,7 +13,7 @@ use std::time::SystemTime;
 use graph::Graph;
 use pagination_core::internal::GroupSettings;
 use pagination_core::{Error, Remedy};
-pub(crate) use planned_list::{PlannedList, digest_of};
+pub(crate) use planned_list::{PlannedList, Request, digest_of};
 
 use crate::error::{needs, setup};
 use crate::{List, Progress, State};
@@ -65,6 +65,23 @@ impl Plan {
         let names = lists.iter().map(|list| list.name.clone()).collect();
         Ok(Self { lists: planned.into_iter().map(Arc::new).collect(), names, options: options.clone() })
     }
+
+    /// Which lists the run has, and what it does with each. With a `family`, only those count.
+    pub(crate) fn lists_identity(&self, family: Option<usize>) -> u64 {
+        let describe =
+            |list: &PlannedList| format!("{} {} {}", list.name, list.is_delivered, list.walks_only_changes);
+        digest_of(&Vec::from_iter(self.lists_of(family).map(describe)))
+    }
+
+    /// What an unfinished run depends on: those lists, their added fields and their ranges.
+    pub(crate) fn run_identity(&self, family: Option<usize>) -> u64 {
+        let lists = self.lists_of(family).map(PlannedList::run_identity);
+        digest_of(&Vec::from_iter(lists.chain([self.lists_identity(family).to_string()])))
+    }
+
+    pub(crate) fn lists_of(&self, family: Option<usize>) -> impl Iterator<Item = &PlannedList> {
+        self.lists.iter().map(|list| &**list).filter(move |list| family.is_none_or(|it| it == list.family))
+    }
 }
 
 /// Gives each list what follows from the lists below and above it.
@@ -77,6 +94,9 @@ fn link_lists(lists: &mut [PlannedList], options: &Options) {
             options.only_changed_parents && list.timeline.is_some() && !list.is_above_a_combination;
         for &parent in list.parent.iter().chain(&list.other_parents) {
             above[parent].children.insert(0, index);
+            let own = above[parent].values.names().to_vec();
+            let below = list.needed_values().into_iter().chain(list.passed_values.iter().cloned());
+            above[parent].passed_values.extend(below.filter(|name| !own.contains(name)));
             above[parent].is_above_a_combination |=
                 list.is_above_a_combination || !list.other_parents.is_empty();
         }
@@ -92,6 +112,11 @@ fn link_lists(lists: &mut [PlannedList], options: &Options) {
         list.has_only_changed_parents = is_partial;
         list.delivers_changes = options.is_incremental && (list.timeline.is_some() || is_partial);
         list.root = root.or(list.root.take());
+
+        let joined = Vec::from_iter(lists[index].parents().map(|parent| lists[parent].family));
+        let family = joined.iter().copied().min().unwrap_or(index);
+        lists[..index].iter_mut().filter(|it| joined.contains(&it.family)).for_each(|it| it.family = family);
+        lists[index].family = family;
     }
 }
 

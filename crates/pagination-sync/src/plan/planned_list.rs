@@ -14,7 +14,10 @@ use crate::List;
 use crate::error::setup;
 use crate::list::{SkipSign, Source};
 use crate::parents::Parents;
-use crate::time::{Range, Timeline};
+use crate::time::{Range, Shape, Timeline};
+
+/// Stands for the name of every value. No placeholder is called so.
+const ALL_VALUES: &str = "*";
 
 pub(crate) struct PlannedList {
     pub(crate) name: String,
@@ -42,12 +45,17 @@ pub(crate) struct PlannedList {
     pub(crate) walks_only_changes: bool,
     /// That is so of a list above it.
     pub(crate) has_only_changed_parents: bool,
+    /// The first list of its family. Lists are of one family if one lies above the other, or both above a third.
+    pub(crate) family: usize,
+    /// The ancestors' values that the requests of the lists below it take, and its own request does not.
+    pub(super) passed_values: Vec<String>,
     /// The first request at or above this list.
     pub(crate) root: Option<Paginator>,
 
     /// The values of its own items that the lists below it use.
     exports: Vec<Reference>,
-    values: ParentValues,
+    pub(super) values: ParentValues,
+    sees_ancestors: bool,
     is_one_of_several: bool,
 }
 
@@ -103,9 +111,12 @@ impl PlannedList {
             is_above_a_combination: false,
             walks_only_changes: false,
             has_only_changed_parents: false,
+            family: 0,
+            passed_values: Vec::new(),
             root: template.cloned(),
             exports,
             values: ParentValues::new(list, &graph.uses[declared], &graph.secrets),
+            sees_ancestors: list.sees_ancestors,
             is_one_of_several: graph.has_several_lists(),
         };
         template.map_or(Ok(()), |template| planned.check_template(template))?;
@@ -128,7 +139,7 @@ impl PlannedList {
                 .clone()
                 .filled(&timeline.values(
                     template,
-                    Range { from: Some(1), to: Some(2) },
+                    (Range { from: Some(1), to: Some(2) }, Shape::Usual),
                     Range::default(),
                     0,
                 )?)
@@ -139,6 +150,12 @@ impl PlannedList {
     /// The lists whose items it is walked for.
     pub(crate) fn parents(&self) -> impl Iterator<Item = usize> {
         self.parent.iter().chain(&self.other_parents).copied()
+    }
+
+    /// Whether only its items within the user's range lead to children. All time cannot be asked for in windows, or by the clock.
+    pub(crate) fn keeps_to_its_range(&self) -> bool {
+        self.walks_only_changes
+            || self.timeline.as_ref().is_some_and(|it| it.has_window() || it.is_by_clock())
     }
 
     pub(crate) fn is_values(&self) -> bool {
@@ -177,6 +194,27 @@ impl PlannedList {
         children_of(parents)?.into_iter().enumerate().map(request).collect()
     }
 
+    /// Equal for the walks of the request `key` whose items lead to the same requests below. `None` if all walks do.
+    ///
+    /// Say two projects share their team's labels, and issues are asked for by project and label. The labels are
+    /// delivered once, but have to be listed for each project. A new `round` has them all listed again.
+    pub(crate) fn context(&self, key: u64, parents: &Parents, round: u32) -> Option<u64> {
+        let sees_all = self.passed_values.iter().any(|name| name == ALL_VALUES);
+        let passed =
+            parents.iter().filter(|(name, _)| sees_all || self.passed_values.iter().any(|it| it == name));
+        let mut texts = Vec::from_iter(passed.map(|(name, value)| format!("{name}={value}")));
+        if texts.is_empty() && round == 0 {
+            return None;
+        }
+        texts.push(format!("{key} {round}"));
+        Some(digest_of(&texts))
+    }
+
+    /// The names of the values that its requests depend on.
+    pub(super) fn needed_values(&self) -> Vec<String> {
+        if self.sees_ancestors { vec![ALL_VALUES.to_owned()] } else { self.values.names().to_vec() }
+    }
+
     /// Puts the parents' values, and those that ask for its range, into a request.
     pub(crate) fn fill(
         &self,
@@ -188,7 +226,6 @@ impl PlannedList {
     }
 
     /// Whether storing these parents for a part of this list would put a secret into the state.
-    #[allow(dead_code)]
     pub(crate) fn holds_a_secret(&self, parents: &Parents) -> bool {
         if parents.iter().any(|(name, value)| self.values.secrets.is_in_value(name, value)) {
             return true;
@@ -214,7 +251,7 @@ impl PlannedList {
         error.in_list(&self.name, &self.place(parents))
     }
 
-    /// What its bookmark and the keys of its requests depend on.
+    /// What its coverage and the keys of its requests depend on.
     pub(crate) fn identity(&self) -> u64 {
         let mut names = self.values.names().to_vec();
         names.sort();

@@ -1,168 +1,63 @@
-//! Begins a run, or takes up one that was stored.
+//! Begins a run, or takes up what a state has left of one.
 
 use pagination_core::{Error, Event, Remedy, Warning, WarningKind};
 
-use super::bookmarks::start_after;
 use super::list_run::ListRun;
-use super::list_state::{ListState, Mode};
+use super::list_state::{Below, ListState, Mode};
+use super::planner::Origin;
+use super::settlement::{Standing, is_census_due, settle};
+use super::sync_range;
 use super::tree::Tree;
-use crate::error::{bad_state, setup};
-use crate::memory::{MOST_REMEMBERED, Memory, Ranges, SavedRun, parents_entry};
+use crate::error::bad_state;
+use crate::memory::{Coverage, Facts, ListMemory, Memory, Pass, Unfinished};
 use crate::parents::Parents;
 use crate::plan::{Plan, PlannedList, digest_of};
-use crate::stored::damaged;
-use crate::time::{Point, Range};
+use crate::time::{MINUTE, Point, Scale, Spans};
 
-/// Takes what is remembered of the plan's lists out of `memory`. Says whether the `earlier` run goes on.
-pub(super) fn begin(
-    plan: &Plan,
-    memory: &mut Memory,
-    earlier: Option<SavedRun>,
-    now: Point,
-) -> Result<(Tree, bool), Error> {
+/// Takes what is remembered of the plan's lists out of `memory`.
+pub(super) fn begin(plan: &Plan, memory: &mut Memory, now: Point) -> Result<Tree, Error> {
     check_fits(plan, memory)?;
-    memory.is_incremental = plan.options.is_incremental;
-    let identity = run_identity(plan);
-    let earlier = match earlier {
-        Some(run) if run.identity == identity && run.lists.len() != plan.lists.len() => {
-            return Err(damaged());
-        }
-        Some(run) if run.identity == identity => Some(run),
-        // What that run delivered is remembered, and its bookmarks have not moved, so a new one loses nothing.
-        Some(_) if memory.is_incremental => None,
-        Some(_) => {
-            return Err(bad_state(
-                "the state belongs to a run with other lists, added fields or range of time",
-            )
+    let resumed = Vec::from_iter(plan.lists.iter().map(|list| can_resume(plan, list.family, memory, now)));
+    if !plan.options.is_incremental && !memory.lists.is_empty() && resumed.contains(&false) {
+        return Err(bad_state("the state belongs to a run with other lists, added fields or range of time")
             .with_help(
                 "resume with the settings that it was begun with; only credentials and limits may change",
             ));
-        }
-        None => None,
-    };
-
-    let (is_resumed, is_over) = (earlier.is_some(), earlier.as_ref().is_some_and(|run| run.is_over));
-    let mut passes = earlier.into_iter().flat_map(|run| run.lists);
-    let mut lists = Vec::new();
-    for planned in &plan.lists {
-        let ((pass, work), old) = (passes.next().unwrap_or_default(), memory.lists.remove(&planned.name));
-        let is_new = old.is_none();
-        let mut list = ListState::new(planned, old.unwrap_or_default(), pass, Mode::new(&plan.options, now));
-        list.parent_versions = memory.lists.remove_entry(&parents_entry(&planned.name));
-        if prepare(&mut list, is_resumed, is_new)
-            .map_err(|error| planned.explain(error, &Parents::default()))?
-        {
-            memory.proved_lists = None;
-        }
-        lists.push(ListRun::new(list, work));
     }
-    if !is_resumed {
-        memory.lists.values_mut().for_each(|it| it.end_run());
-        memory.proved_lists.take_if(|lists| *lists != lists_identity(plan.lists.iter().map(|it| &**it)));
+    let mut tree = Tree { lists: Vec::new(), is_over: memory.is_over };
+    for (planned, is_resumed) in plan.lists.iter().zip(resumed) {
+        let (old, unfinished) = memory.lists.remove(&planned.name).unwrap_or_default();
+        let mut list = ListState::new(planned, old, Mode::new(&plan.options, now));
+        list.is_resumed = is_resumed;
+        let unfinished =
+            take_up(&mut list, unfinished).map_err(|error| planned.explain(error, &Parents::default()))?;
+        list.pass.identity = identity_of(plan, planned.family);
+        tree.lists.push(ListRun::new(list, unfinished, plan));
     }
-    let mut tree = Tree { lists, is_over, is_in_step: memory.proved_lists.is_some() };
-    if !is_resumed {
-        for (index, planned) in plan.lists.iter().enumerate() {
-            let explain = |error| planned.explain(error, &Parents::default());
-            begin_pass(&mut tree.lists[index].state, tree.is_in_step).map_err(explain)?;
-            if planned.parent.is_none() && !planned.is_values() {
-                tree.add_parts(index, &Parents::default(), None).map_err(explain)?;
-            }
+    set_ranges(&mut tree)?;
+    relist_lacking_parents(&mut tree);
+    for (index, planned) in plan.lists.iter().enumerate() {
+        if planned.parent.is_none() && !planned.is_values() {
+            tree.add_requests(index, Origin::of(&Parents::default()))?;
         }
     }
-    Ok((tree, is_resumed))
+    Ok(tree)
 }
 
-/// What every attempt does for a list. Says whether its bookmark was forgotten.
-fn prepare(list: &mut ListState, is_resumed: bool, is_new: bool) -> Result<bool, Error> {
-    let (memory, now) = (&mut list.memory, list.mode.now);
-    if let Some((timeline, scale)) = list.timeline.as_mut().zip(memory.scale) {
-        timeline.spelling.default_to(scale);
-        if timeline.spelling.scale() != Some(scale) {
-            return Err(bad_state(
-                "the state counts time in another way: one has plain numbers and the other instants",
-            )
-            .with_remedy(Remedy::new("use the same").setting("time-format").text("as before")));
-        }
+/// Refuses a state that is of other requests. Where nothing would be mixed up, it forgets the old ones instead.
+fn check_fits(plan: &Plan, memory: &mut Memory) -> Result<(), Error> {
+    let is_incremental = plan.options.is_incremental;
+    let was_incremental = std::mem::replace(&mut memory.is_incremental, is_incremental);
+    let has_had_a_page = memory.lists.values().any(|(list, _)| list.facts.has_had_a_page);
+    let is_foreign = !plan.names.iter().any(|name| memory.lists.contains_key(name));
+    if was_incremental && !has_had_a_page && (is_foreign || !is_incremental) {
+        memory.lists.clear();
     }
-    memory.identity = list.plan.identity();
-    memory.recent.begin_attempt();
-
-    let since = list.timeline.as_ref().and_then(|timeline| timeline.range(now).from);
-    let reaches_further_back =
-        !is_resumed && since.zip(memory.covered_from).is_some_and(|(since, from)| since < from);
-    let ambiguous = list.plan.digest.map_or(0, |digest| digest.ambiguous);
-    let may_be_another_list = std::mem::replace(&mut memory.ambiguous, ambiguous) != ambiguous && !is_new;
-    if reaches_further_back || may_be_another_list {
-        memory.forget_bookmark();
-    }
-    if may_be_another_list {
-        let change = "a parameter has changed that may be a credential or a filter";
-        let warning = match is_resumed {
-            true => Warning::new(WarningKind::ListChanged, format!("{change}, so two lists may be mixed")),
-            false => Warning::remark(
-                WarningKind::ListChanged,
-                format!("{change}, so the list is read from its start"),
-            ),
-        };
-        if is_resumed {
-            list.pass.findings.add_gap(Range::default());
-        }
-        list.warn(&Parents::default(), warning);
-    }
-
-    for doubt in list.pass.findings.doubts.warnings().to_vec() {
-        list.tell(Event::Warning(doubt));
-    }
-    Ok(reaches_further_back || may_be_another_list)
-}
-
-/// What only a run's first attempt does for a list.
-fn begin_pass(list: &mut ListState, is_in_step: bool) -> Result<(), Error> {
-    list.memories_mut().for_each(|(_, memory)| memory.end_run());
-    let (memory, now) = (&list.memory, list.mode.now);
-    if let Some(timeline) = &list.timeline {
-        let whole = timeline.range(now);
-        if whole.is_empty() && timeline.has_until() {
-            return Err(setup("the range is empty: `since` is not before `until`"));
-        }
-        let start_after = |bookmark| start_after(bookmark, timeline, memory, whole.from);
-        let changes_from = start_after(memory.bookmark)?;
-        let parents_from = start_after(memory.children_bookmark.filter(|_| is_in_step))?;
-        list.pass.ranges = Ranges { whole, changes_from, parents_from };
-        if list.plan.is_delivered
-            && memory.recent.forgotten.is_some()
-            && memory.recent.forgotten >= changes_from
-        {
-            let message = format!(
-                "more than {MOST_REMEMBERED} rows of earlier runs are asked for again, so some will be repeated"
-            );
-            list.warn(&Parents::default(), Warning::remark(WarningKind::Duplicates, message));
-        }
-    }
-
-    note_dropped_since(list);
-    Ok(())
-}
-
-/// Many give `since` only to a sync's first run, so leaving it out reads nothing older. Whoever expected that is told once.
-fn note_dropped_since(list: &mut ListState) {
-    let has_since = list.pass.ranges.whole.from.is_some();
-    let is_dropped = std::mem::replace(&mut list.memory.had_since, has_since) && !has_since;
-    if is_dropped && let Some((timeline, from)) = list.timeline.as_ref().zip(list.memory.covered_from) {
-        let from = timeline.spelling.show(from);
-        let message =
-            format!("the sync still starts at {from}; to read older items, give an earlier `since`");
-        list.warn(&Parents::default(), Warning::remark(WarningKind::ListChanged, message));
-    }
-}
-
-fn check_fits(plan: &Plan, memory: &Memory) -> Result<(), Error> {
     if memory.lists.is_empty() {
         return Ok(());
     }
-    if memory.is_incremental != plan.options.is_incremental {
-        let (was, remedy) = match memory.is_incremental {
+    if was_incremental != is_incremental {
+        let (was, remedy) = match was_incremental {
             true => ("an incremental run", Remedy::turn_on("sync").in_rust("incremental()")),
             false => (
                 "a run that was not incremental",
@@ -177,22 +72,182 @@ fn check_fits(plan: &Plan, memory: &Memory) -> Result<(), Error> {
         bad_state("the state belongs to another request")
             .with_help("use the same URL, body, headers, strategy and field of time, or start again without it; only credentials may change")
     };
-    if !plan.names.iter().any(|name| memory.lists.contains_key(name)) {
+    if is_foreign {
         return Err(foreign());
     }
-    let differs = |list: &&std::sync::Arc<PlannedList>| {
-        memory.lists.get(&list.name).is_some_and(|it| it.identity != list.identity())
+    for list in &plan.lists {
+        let Some((old, unfinished)) =
+            memory.lists.get_mut(&list.name).filter(|(it, _)| it.facts.identity != list.identity())
+        else {
+            continue;
+        };
+        let is_untimed = !old.facts.is_timed && list.timeline.is_none();
+        if !is_incremental || (old.facts.has_had_a_page && !is_untimed) {
+            return Err(list.explain(foreign(), &Parents::default()));
+        }
+        let facts = Facts { since: old.facts.since.take(), start: old.facts.start, ..Facts::default() };
+        (*old, *unfinished) = (ListMemory { facts, ..ListMemory::default() }, Unfinished::default());
+    }
+    Ok(())
+}
+
+/// The families of a sync begin and end by themselves. Any other run is resumed whole or not at all.
+fn identity_of(plan: &Plan, family: usize) -> u64 {
+    plan.run_identity(plan.options.is_incremental.then_some(family))
+}
+
+/// Whether every list of the family has an unfinished pass that was begun with today's settings.
+fn can_resume(plan: &Plan, family: usize, memory: &Memory, now: Point) -> bool {
+    let identities = [identity_of(plan, family), plan.run_identity(None)];
+    plan.lists_of(Some(family)).all(|list| {
+        let pass = memory.lists.get(&list.name).and_then(|(_, unfinished)| unfinished.pass.as_ref());
+        pass.is_some_and(|(pass, _)| {
+            // A sync would go on with an old range for nothing if it has had no response, or by a clock that was wrong.
+            let is_worth_it = pass.start.is_some() && pass.now <= now + MINUTE;
+            identities.contains(&pass.identity) && (is_worth_it || !plan.options.is_incremental)
+        })
+    })
+}
+
+/// Gives the list its pass, and gives back what is left to do.
+fn take_up(list: &mut ListState, mut unfinished: Unfinished) -> Result<Unfinished, Error> {
+    let (now, facts) = (list.mode.now, &mut list.memory.facts);
+    if let Some((timeline, scale)) = list.timeline.as_mut().zip(facts.scale) {
+        timeline.spelling.default_to(scale);
+        if timeline.spelling.scale() != Some(scale) {
+            return Err(bad_state(
+                "the state counts time in another way: one has plain numbers and the other instants",
+            )
+            .with_remedy(Remedy::new("use the same").setting("time-format").text("as before")));
+        }
+    }
+    (facts.identity, facts.is_timed) = (list.plan.identity(), list.timeline.is_some());
+    sync_range::apply_overlap(list)?;
+    if let Some((pass, _)) = &unfinished.pass {
+        list.pass = Pass { now: if pass.now == 0 { now } else { pass.now }, ..pass.clone() };
+        if !list.is_resumed {
+            // What it has proved stays. Its children are not known to have been walked.
+            list.pass.findings.is_void |= list.pass.now > now + MINUTE;
+            (list.pass.findings.has_gap, list.pass.is_census) = (true, false);
+            settle(list, Standing::default());
+        }
+    }
+    if list.is_resumed {
+        sync_range::distrust_empty_tail(list);
+        for doubt in list.pass.findings.doubts.warnings().to_vec() {
+            list.tell(Event::Warning(doubt));
+        }
+    } else {
+        unfinished.pass = None;
+        list.pass = Pass { is_delivered: list.plan.is_delivered, now, ..Pass::default() };
+    }
+    if has_ambiguous_change(list) {
+        unfinished.hints.clear();
+    }
+    list.memory.recent.begin_attempt();
+    Ok(unfinished)
+}
+
+/// Forgets the list's coverage if a parameter has changed that may select other rows, and says whether one has.
+fn has_ambiguous_change(list: &mut ListState) -> bool {
+    let (facts, ambiguous) = (&mut list.memory.facts, list.plan.digest.map_or(0, |digest| digest.ambiguous));
+    if std::mem::replace(&mut facts.ambiguous, ambiguous) == ambiguous || !facts.has_had_a_page {
+        return false;
+    }
+    (facts.latest, facts.horizon, facts.previous_horizon) = (None, None, None);
+    list.memory.requests.map_coverage(|_| Coverage { is_behind: true, ..Coverage::NONE });
+    let change = "a parameter has changed that may be a credential or a filter";
+    if list.is_resumed {
+        list.pass.findings.is_void = true;
+        list.warn(
+            &Parents::default(),
+            Warning::new(WarningKind::ListChanged, format!("{change}, so two lists may be mixed")),
+        );
+    } else if list.has_coverage() {
+        list.remark(WarningKind::ListChanged, format!("{change}, so the list is read from its start"));
+    }
+    true
+}
+
+/// Sets the range of each pass that begins, and what follows from the ranges for the lists above.
+fn set_ranges(tree: &mut Tree) -> Result<(), Error> {
+    for index in 0..tree.lists.len() {
+        // A state of version 1 has coverage of children only for the lists that the run has.
+        let identity = children_identity(tree, index);
+        tree.lists[index].state.memory.facts.children.get_or_insert(identity);
+    }
+    for list in tree.lists.iter_mut().map(|list| &mut list.state).filter(|list| !list.is_resumed) {
+        sync_range::set_range(list).map_err(|error| list.plan.explain(error, &Parents::default()))?;
+    }
+    for index in 0..tree.lists.len() {
+        if !tree.lists[index].state.plan.walks_only_changes {
+            continue;
+        }
+        let (identity, below) = (children_identity(tree, index), below(tree, index));
+        let list = &mut tree.lists[index].state;
+        list.below = below;
+        if list.memory.facts.children.replace(identity) != Some(identity) {
+            list.memory.facts.census = None;
+            list.memory
+                .requests
+                .map_coverage(|coverage| Coverage { children: Spans::NONE, ..coverage.clone() });
+            for descendant in list.plan.descendants.clone() {
+                tree.lists[descendant].state.memory.parent_versions.filter_map(|_| None);
+            }
+        }
+    }
+    for index in 0..tree.lists.len() {
+        let family = tree.lists[index].state.plan.family;
+        let is_due = is_census_due(
+            tree.lists.iter().map(|list| &list.state).filter(|list| list.plan.family == family),
+        );
+        let list = &mut tree.lists[index].state;
+        list.pass.is_census |= is_due && !list.is_resumed;
+    }
+    Ok(())
+}
+
+/// What a parent's children have to be walked again for, if it changes: the lists below, and where they start.
+fn children_identity(tree: &Tree, index: usize) -> u64 {
+    let describe = |&below: &usize| {
+        let ListState { plan, memory: ListMemory { facts, .. }, .. } = &tree.lists[below].state;
+        let PlannedList { name, is_delivered, walks_only_changes, .. } = &**plan;
+        // A start that moves on with the calendar asks for nothing more.
+        let start = if facts.refusals > 0 { None } else { facts.start };
+        format!("{name} {is_delivered} {walks_only_changes} {} {} {start:?}", facts.identity, facts.ambiguous)
     };
-    plan.lists.iter().find(differs).map_or(Ok(()), |list| Err(list.explain(foreign(), &Parents::default())))
+    digest_of(&Vec::from_iter(tree.lists[index].state.plan.descendants.iter().map(describe)))
 }
 
-/// Which lists the run has, and what it does with each.
-pub(super) fn lists_identity<'a>(lists: impl Iterator<Item = &'a PlannedList>) -> u64 {
-    let lists = lists.map(|list| format!("{} {} {}", list.name, list.is_delivered, list.walks_only_changes));
-    digest_of(&lists.collect::<Vec<_>>())
+fn below(tree: &Tree, index: usize) -> Below {
+    let mut below = Below::default();
+    for list in tree.lists[index].state.plan.descendants.iter().map(|&it| &tree.lists[it].state) {
+        let Some(timeline) = &list.timeline else { continue };
+        let has_numbers = timeline.spelling.scale() == Some(Scale::Number);
+        if !has_numbers {
+            below.overlap = below.overlap.max(timeline.overlap().unwrap_or_default());
+        }
+        if timeline.has_until() {
+            let until = if has_numbers { Some(Point::MIN) } else { list.pass.range.to };
+            below.until = below.until.into_iter().chain(until).min();
+        }
+    }
+    below
 }
 
-pub(super) fn run_identity(plan: &Plan) -> u64 {
-    let (each, all) = (plan.lists.iter().map(|list| list.run_identity()), plan.lists.iter().map(|it| &**it));
-    digest_of(&each.chain([lists_identity(all).to_string()]).collect::<Vec<_>>())
+/// Has the lists above those whose parents were not stored listed again, without their rows being delivered again.
+fn relist_lacking_parents(tree: &mut Tree) {
+    let mut needed = vec![false; tree.lists.len()];
+    for (index, list) in tree.lists.iter_mut().enumerate() {
+        needed[index] = std::mem::take(&mut list.lacks_collected);
+    }
+    for index in (0..tree.lists.len()).rev() {
+        let list = &mut tree.lists[index];
+        if std::mem::take(&mut list.lacks_parents) || !list.planner.orphans.is_empty() || needed[index] {
+            list.state.plan.parents().for_each(|parent| needed[parent] = true);
+        }
+        if needed[index] && !tree.is_over {
+            list.begin_round();
+        }
+    }
 }

@@ -3,7 +3,7 @@
 use std::time::{Instant, SystemTime};
 
 use jiff::fmt::rfc2822::DateTimeParser;
-use pagination_core::Page;
+use pagination_core::http::HeaderMap;
 
 use crate::memory::Start;
 use crate::time::Point;
@@ -12,7 +12,7 @@ pub(super) struct Clock {
     /// The start of the attempt, by this machine's calendar and by the transport's clock.
     now: Point,
     began: Option<Instant>,
-    /// The same by the server. `None` until a page has come.
+    /// The same by the server. `None` until a response has come.
     start: Option<Start>,
 }
 
@@ -36,12 +36,12 @@ impl Clock {
         self.began.get_or_insert(instant);
     }
 
-    /// When the server answered with `page`, which has arrived at `instant`.
-    pub(super) fn date_of(&mut self, page: &Page, instant: Instant) -> Point {
+    /// When the server answered with these headers, which have arrived at `instant`.
+    pub(super) fn date_of(&mut self, headers: &HeaderMap, instant: Instant) -> Point {
         let elapsed =
             self.began.map_or(0, |began| instant.saturating_duration_since(began).as_nanos() as Point);
         let parser = DateTimeParser::new().relaxed_weekday(true);
-        let named = page.headers().get("date").and_then(|date| parser.parse_timestamp(date.as_bytes()).ok());
+        let named = headers.get("date").and_then(|date| parser.parse_timestamp(date.as_bytes()).ok());
         let date = named.map_or(self.now + elapsed, |date| date.as_nanosecond());
         self.start.get_or_insert(Start { earliest: date - elapsed, first_date: date });
         date

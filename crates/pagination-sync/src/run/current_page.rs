@@ -5,15 +5,15 @@ use std::sync::Arc;
 use pagination_core::Error;
 use pagination_core::internal::OwnedJson;
 use pagination_core::strategy::Token;
-use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::limits::Limits;
 use super::list_run::ListRun;
-use super::moved::Version;
 use super::open_walk::TimedPage;
-use super::tree::Tree;
+use super::row_filter::RowFilter;
+use super::tree::{Parent, Tree};
 use crate::batch::{ListPage, Row};
-use crate::time::Point;
+use crate::memory::Role;
+use crate::time::{MINUTE, Point};
 
 /// The page whose items are being taken. No queue is reordered meanwhile.
 pub(super) struct CurrentPage {
@@ -21,7 +21,10 @@ pub(super) struct CurrentPage {
     list: usize,
     /// The place of its part.
     at: usize,
+    /// The keys of the requests that have led to the page, and that of its own.
+    lineage: Vec<u64>,
     times: Vec<Point>,
+    filter: RowFilter,
     /// The value of each field that the list adds.
     additions: Vec<Token>,
     taken: usize,
@@ -31,17 +34,24 @@ impl CurrentPage {
     /// Takes the first waiting page of the part at `at`.
     pub(super) fn begin(tree: &mut Tree, list: usize, at: usize) -> Option<Self> {
         tree.lists[list].review_warnings(at);
-        let ListRun { state, queue, .. } = &mut tree.lists[list];
-        let TimedPage { page, times } = queue.walk_mut(at)?.pages.pop_front()?;
+        let ListRun { state, queue, logs, .. } = &mut tree.lists[list];
+        let walk = queue.walk_mut(at)?;
+        let (TimedPage { page, times }, is_resumed) =
+            (walk.pages.pop_front()?, walk.member.start().is_started());
         let pass = &mut state.pass;
         pass.counts.pages = pass.counts.pages.saturating_add(1);
         pass.findings.is_unordered |=
             queue.opened() > 1 || pass.counts.walks > 1 || (page.is_counted() && page.number() > 1);
         let part = &mut queue[at].part;
+        if !part.has_begun() && page.number() == 1 {
+            logs.of(part).strays.watch(part.own_range());
+        }
         part.checkpoint = Some(page.checkpoint_after(0));
         let additions = state.plan.additions.iter().map(|addition| addition.value(&part.parents)).collect();
+        let lineage = part.lineage.iter().copied().chain([part.key]).collect();
+        let filter = RowFilter::new(&page, part, is_resumed, state);
         let page = Arc::new(ListPage { page, list: Arc::clone(&state.plan), parents: part.parents.clone() });
-        Some(Self { page, list, at, times, additions, taken: 0 })
+        Some(Self { page, list, at, lineage, times, filter, additions, taken: 0 })
     }
 
     /// The next item that is to be delivered. After `None` the page is done with.
@@ -71,49 +81,43 @@ impl CurrentPage {
         None
     }
 
-    /// What can fail comes first, so that an item that fails has changed nothing that a second try would not repeat.
+    /// What can fail comes before the item is remembered or counted, so that a second try does all of it.
     fn take_item(&self, tree: &mut Tree) -> Result<Option<Row>, Error> {
         let (index, ListPage { page, list: planned, parents }) = (self.taken, &*self.page);
         let (item, time) = (page.raw_item(index), self.times.get(index).copied());
-        let part = &tree.lists[self.list].queue[self.at].part;
-        if time.is_some_and(|time| !part.range.contains(time)) {
+        let ListRun { state, queue, logs, .. } = &mut tree.lists[self.list];
+        let part = &queue[self.at].part;
+        let Some(fate) = self.filter.judge(page, index, time, &mut logs.of(part).strays, state) else {
             return Ok(None);
+        };
+        let is_counted = !planned.is_delivered && part.role == Role::Read;
+        // A row that is dated in the future says nothing about how far the list has been written.
+        let is_past = !state.has_instants() || time < state.date.map(|date| date + MINUTE);
+        if time.is_some() && is_past {
+            let findings = &mut state.pass.findings;
+            findings.is_unordered |= time < findings.latest;
+            findings.latest = findings.latest.max(time);
         }
-        let (key, is_wanted) =
-            (part.key, planned.is_delivered && time.is_none_or(|time| part.delivered.contains(time)));
-        let is_in_range = time.is_some_and(|time| part.delivered.to.is_none_or(|to| time < to));
 
         let mut with_additions: Option<OwnedJson> = None;
         for (addition, value) in planned.additions.iter().zip(&self.additions) {
             let added = addition.add_to(with_additions.unwrap_or_else(|| item.into()), value);
             with_additions = Some(added.map_err(|error| self.page.explain(error))?);
         }
-        tree.pass_to_children(
-            self.list,
-            with_additions.as_ref().map_or(item, OwnedJson::get),
-            time,
-            parents,
-        )?;
+        let item = with_additions.as_ref().map_or(item, OwnedJson::get);
+        let parent = Parent { item, time, parents, lineage: &self.lineage, is_unchanged: fate.is_unchanged };
+        let has_new_child = tree.pass_to_children(self.list, &parent)?;
 
         let ListRun { state, fresh_items, .. } = &mut tree.lists[self.list];
-        if is_in_range {
-            let findings = &mut state.pass.findings;
-            findings.is_unordered |= time < findings.latest;
-            findings.latest = findings.latest.max(time);
-        }
-        if is_wanted
-            && state.mode.is_incremental
-            && let Some(time) = time
-        {
-            let digest = xxh3_64_with_seed(item.compact().as_bytes(), key);
-            if state.memory.recent.was_delivered(digest) {
-                return Ok(None);
-            }
-            state.memory.remember(time, digest);
-            fresh_items.look_for_move(state, &self.page, index, Version { request: key, time, digest });
+        let is_delivered = fate.is_delivered || (fate.may_be_new && has_new_child);
+        if let Some(found) = fate.repeats {
+            state.memory.recent.mark_matched(found);
+        } else if is_delivered && let Some(row) = fate.row {
+            state.memory.recent.add(row);
+            fresh_items.look_for_move(state, &self.page, index, row);
         }
         let counts = &mut state.pass.counts;
-        counts.items = counts.items.saturating_add((is_wanted || !planned.is_delivered).into());
-        Ok(is_wanted.then_some(Row { index, with_additions }))
+        counts.items = counts.items.saturating_add((is_delivered || is_counted).into());
+        Ok(is_delivered.then_some(Row { index, with_additions }))
     }
 }

@@ -3,34 +3,35 @@
 use pagination_core::internal::{Doubts, conclude_group};
 use pagination_core::{End, Error, ErrorKind, Event, Remedy, Verdict, Warning, WarningKind};
 
-use super::bookmarks::move_bookmarks;
 use super::clock::Clock;
+use super::list_run::ListRun;
 use super::list_state::ListState;
+use super::settlement::{Standing, settle};
 use super::tree::Tree;
-use crate::memory::Memory;
 use crate::parents::Parents;
-use crate::plan::Options;
-use crate::time::{MINUTE, Point, Range};
+use crate::time::{MINUTE, Point};
 
-pub(super) fn finish(
-    tree: &mut Tree,
-    memory: &mut Memory,
-    options: &Options,
-    clock: &Clock,
-) -> Result<Verdict, Error> {
+pub(super) fn finish(tree: &mut Tree, clock: &Clock) -> Result<Verdict, Error> {
     let mut failure = None;
-    for list in tree.lists.iter_mut().map(|list| &mut list.state) {
-        weigh_unpaged(list);
-        // Where only changed parents are walked, a few that are all gone say nothing about the rest.
-        let is_sample = list.plan.has_only_changed_parents && tree.is_in_step;
-        if let Err(error) = check_whole(list, is_sample) {
-            failure.get_or_insert(list.plan.explain(error, &Parents::default()));
+    for list in &mut tree.lists {
+        drop_orphans(list);
+        weigh_unpaged(&mut list.state);
+        note_lack_of_values(&mut list.state);
+        if let Err(error) = check_whole(&list.state) {
+            list.state.pass.findings.has_gap = true;
+            failure.get_or_insert(list.state.plan.explain(error, &Parents::default()));
         }
     }
+    tree.mark_ancestors_behind();
     tree.is_over = true;
-    if options.is_incremental {
-        move_bookmarks(tree, memory, options.only_changed_parents)?;
-        note_old_run(&mut tree.lists[0].state, clock);
+    for index in 0..tree.lists.len() {
+        let (standing, list) = (Standing::of(tree, index), &mut tree.lists[index]);
+        if list.state.mode.is_incremental {
+            note_old_run(&mut list.state, clock, index);
+            settle(&mut list.state, standing);
+            list.state.memory.recent.settle();
+            list.is_settled = true;
+        }
     }
     let mut strict_doubts = Doubts::default();
     for index in (0..tree.lists.len()).filter(|&index| is_strict(tree, index)) {
@@ -43,11 +44,30 @@ pub(super) fn finish(
     Ok(unless_doubted(tree, if is_limited { Verdict::Stopped } else { Verdict::Proved }))
 }
 
+/// Drops the stored parts that no parent has led to again.
+fn drop_orphans(ListRun { state, planner, .. }: &mut ListRun) {
+    for part in planner.orphans.drain(..) {
+        state.mark_skipped(&part);
+        if !state.mode.is_incremental {
+            let message = "the parents no longer lead to a request that was left unfinished, so rows may be missing or repeated";
+            state.warn(&Parents::default(), Warning::new(WarningKind::ListChanged, message));
+        }
+    }
+}
+
+fn note_lack_of_values(list: &mut ListState) {
+    if list.plan.is_values() && !list.pass.findings.has_an_answer {
+        let message =
+            format!("`{{{}}}` got no values, so the lists that need it have no items", list.plan.name);
+        list.tell(Event::Warning(Warning::remark(WarningKind::MissingPage, message)));
+    }
+}
+
 /// A resumed sync only finishes the run that was begun, so its output can be older than it looks.
-fn note_old_run(list: &mut ListState, clock: &Clock) {
+fn note_old_run(list: &mut ListState, clock: &Clock, index: usize) {
     let Some((start, now)) = list.pass.start.zip(clock.start()) else { return };
     let hours = now.first_date.saturating_sub(start.first_date) / (60 * MINUTE);
-    if hours > 0 {
+    if hours > 0 && list.plan.family == index {
         let message = format!(
             "this finished a run that began {hours} h ago; run it again to get the changes since then"
         );
@@ -71,18 +91,19 @@ fn is_strict(tree: &Tree, index: usize) -> bool {
 fn weigh_unpaged(list: &mut ListState) {
     let findings = &mut list.pass.findings;
     let unpaged = std::mem::take(&mut findings.unpaged);
-    if list.memory.paging.as_ref().is_none_or(|paging| findings.unpaged_len > paging.page_len)
+    if list.memory.facts.paging.as_ref().is_none_or(|paging| findings.unpaged_len > paging.page_len)
         && let Some(doubt) = unpaged.warnings().first()
     {
-        findings.add_gap(Range::default());
+        findings.is_void = true;
         list.warn(&Parents::default(), doubt.clone());
     }
 }
 
-fn check_whole(list: &mut ListState, is_sample: bool) -> Result<(), Error> {
+fn check_whole(list: &ListState) -> Result<(), Error> {
+    // Where only changed parents are walked, a few that are all gone say nothing about the rest.
+    let is_sample = list.plan.has_only_changed_parents && !list.pass.is_census;
     let skipped = list.pass.counts.skipped;
-    if skipped > 0 && skipped == list.pass.counts.walks && !is_sample {
-        list.pass.findings.add_gap(Range::default());
+    if skipped > 0 && !list.pass.findings.has_an_answer && !is_sample {
         return Err(Error::new(
             ErrorKind::Incomplete,
             format!("every request was skipped, {skipped} in all"),
@@ -93,9 +114,7 @@ fn check_whole(list: &mut ListState, is_sample: bool) -> Result<(), Error> {
                 .text("to see the answer"),
         ));
     }
-    let Some(timeline) = list.timeline.as_ref().filter(|_| !list.pass.findings.too_full.is_empty()) else {
-        return Ok(());
-    };
+    let (Some(timeline), [_, ..]) = (&list.timeline, &list.pass.findings.too_full[..]) else { return Ok(()) };
     let show = |point: Option<Point>| point.map(|point| timeline.spelling.show(point)).unwrap_or_default();
     let ranges: Vec<_> = list
         .pass

@@ -1,63 +1,136 @@
 //! One list during a run, and the life of each of its parts: opened, given pages, and closed.
 
-use std::collections::VecDeque;
-use std::sync::Arc;
 use std::time::Instant;
 
+use pagination_core::http::StatusCode;
 use pagination_core::internal::WalkGroup;
-use pagination_core::{Checkpoint, End, Error, ErrorKind, Event, Page, Remedy, Warning, WarningKind};
+use pagination_core::{End, Error, Event, Page, WarningKind};
 
-use super::bookmarks::overlap_start;
 use super::clock::Clock;
+use super::combiner::{Collected, Combiner};
 use super::list_state::ListState;
 use super::moved::FreshItems;
 use super::open_walk::{OpenWalk, TimedPage};
+use super::planner::{Planner, replan};
 use super::queue::{Queue, Slot};
+use super::recovery::{Recovery, is_refusal, recover};
+use super::request_log::RequestLogs;
+use super::shifts::Shifts;
 use super::splitter::{Splitter, cut_window, splits_for_speed};
-use super::{page_times, request, shifts};
+use super::{page_times, request, sync_range};
 use crate::list::{Source, Values};
-use crate::memory::{DetectedPaging, Pass, Role, Start, Work};
+use crate::memory::{DetectedPaging, Part, Role, Start, Unfinished, Work};
 use crate::parents::Parents;
-use crate::time::{Range, Scale};
+use crate::plan::Plan;
+use crate::time::{MINUTE, Point, Range, Shape, Spans};
 
 pub(super) struct ListRun {
     pub(super) state: ListState,
     pub(super) queue: Queue,
+    pub(super) planner: Planner,
+    pub(super) combiner: Combiner,
+    pub(super) collected: Collected,
     /// See [`Work`].
-    pub(super) waiting: VecDeque<Parents>,
-    pub(super) collected: Vec<Parents>,
+    pub(super) lacks_parents: bool,
+    pub(super) lacks_collected: bool,
     /// In a list of values, those that this attempt has not taken. They are not stored, but read again.
     pub(super) values: Option<Values>,
+    pub(super) logs: RequestLogs,
     pub(super) fresh_items: FreshItems,
     /// It ends the run once the lists below have finished what they were given.
     pub(super) failure: Option<Error>,
+    /// Its pass has become coverage, and is not stored.
+    pub(super) is_settled: bool,
     splitter: Splitter,
+    has_clock: bool,
 }
 
 impl ListRun {
-    pub(super) fn new(state: ListState, work: Work) -> Self {
-        let mut queue = Queue::default();
-        work.parts.into_iter().for_each(|part| queue.push(Slot::stored(part)));
-        Self {
+    pub(super) fn new(state: ListState, Unfinished { pass, hints }: Unfinished, plan: &Plan) -> Self {
+        let Work { mut parts, mut orphans, mut waiting, collected, lacks_parents, lacks_collected } =
+            pass.map(|(_, work)| work).unwrap_or_default();
+        // Today's values win in a sync, so a stored part goes on only if its value is given again.
+        let is_of_values =
+            state.plan.parent.is_some() && state.plan.parents().all(|it| plan.lists[it].is_values());
+        if is_of_values && state.mode.is_incremental {
+            orphans.append(&mut parts);
+            waiting.clear();
+        }
+        let mut list = Self {
             values: if let Source::Values(values) = &state.plan.source { Some(values()) } else { None },
+            has_clock: state.pass.start.is_some(),
             state,
-            queue,
-            waiting: work.waiting.into(),
-            collected: work.collected,
+            queue: Queue::default(),
+            planner: Planner { orphans, hints },
+            combiner: Combiner::new(waiting),
+            collected: Collected::default(),
+            lacks_parents,
+            lacks_collected,
+            logs: RequestLogs::default(),
             fresh_items: FreshItems::default(),
             failure: None,
+            is_settled: false,
             splitter: Splitter::default(),
+        };
+        parts.into_iter().for_each(|part| list.queue.push(Slot::stored(part)));
+        collected.iter().for_each(|parents| list.collect(parents));
+        list
+    }
+
+    /// What a state holds of its work. No parent's value that is a secret is part of that.
+    pub(super) fn save(&self) -> Unfinished {
+        let (plan, hints) = (&self.state.plan, self.planner.hints.clone());
+        if self.is_settled {
+            return Unfinished { pass: None, hints };
+        }
+        let mut work = Work {
+            orphans: self.planner.orphans.clone(),
+            lacks_parents: self.lacks_parents,
+            ..Work::default()
+        };
+        for part in self.queue.iter().map(|slot| slot.part.clone()) {
+            match plan.holds_a_secret(&part.parents) {
+                true => work.orphans.push(Part { parents: Parents::default(), ..part }),
+                false => work.parts.push(part),
+            }
+        }
+        for parents in &self.combiner.waiting {
+            match plan.holds_a_secret(parents) {
+                true => work.lacks_parents = true,
+                false => work.waiting.push(parents.clone()),
+            }
+        }
+        work.lacks_collected = self.collected.holds_a_secret;
+        if !plan.is_values() && !work.lacks_collected {
+            work.collected = self.collected.to_vec();
+        }
+        Unfinished { pass: Some((self.state.pass.clone(), work)), hints }
+    }
+
+    pub(super) fn collect(&mut self, parents: &Parents) {
+        let plan = &self.state.plan;
+        self.collected.holds_a_secret |= !plan.is_values() && plan.holds_a_secret(parents);
+        self.collected.push(parents);
+    }
+
+    /// Has every request that it meets from now on listed again for its children.
+    pub(super) fn begin_round(&mut self) {
+        self.state.pass.round = self.state.pass.round.wrapping_add(1);
+        if self.state.item_times().is_some() || self.state.timeline.is_none() {
+            self.queue.retain(|slot| slot.part.role != Role::Relist);
         }
     }
 
-    pub(super) fn save(&self) -> (Pass, Work) {
-        let parts = self.queue.iter().map(|slot| slot.part.clone()).collect();
-        let collected = if self.state.plan.is_values() { Vec::new() } else { self.collected.clone() };
-        (self.state.pass.clone(), Work { parts, waiting: self.waiting.clone().into(), collected })
+    /// Takes the server's time, once the first response of the pass has shown it.
+    pub(super) fn set_clock(&mut self, start: Start) {
+        self.state.pass.start.get_or_insert(start);
+        if !std::mem::replace(&mut self.has_clock, true) && sync_range::is_clock_off(&self.state, start) {
+            replan(&mut self.queue, &mut self.state, |list| sync_range::correct_by_the_clocks(list, start));
+        }
     }
 
     pub(super) fn backlog(&self) -> usize {
-        self.queue.len() + self.waiting.len()
+        self.queue.len() + self.combiner.waiting.len()
     }
 
     pub(super) fn is_idle(&self) -> bool {
@@ -71,27 +144,21 @@ impl ListRun {
 
     /// Whether it is the turn of a part to deliver its pages and to end.
     ///
-    /// In an interleaved run it always is, except that two kinds of part wait for the earlier ranges of their request.
-    /// A part that has failed waits, since it is no failure if an earlier range is skipped. So does a part that may hold
-    /// an item which changed during the run, since the item's old version must not be delivered after its new one.
+    /// In an interleaved run it always is, unless the part may hold an item that has changed during the run. Such a part
+    /// waits for the earlier ranges of its request, since the item's old version must not be delivered after its new one.
     pub(super) fn is_due(&self, at: usize) -> bool {
         if at == 0 || !self.state.mode.is_interleaved {
             return at == 0;
         }
-        let (before, slot) = (&self.queue[at - 1], &self.queue[at]);
-        let has_failed = slot.walk.as_deref().is_some_and(OpenWalk::has_failed);
-        before.part.key != slot.part.key || !(has_failed || self.may_hold_changes(slot.part.range))
-    }
-
-    fn may_hold_changes(&self, range: Range) -> bool {
-        let ListState { plan, timeline: Some(timeline), memory, pass, .. } = &self.state else {
-            return false;
+        let (list, part) = (&self.state, &self.queue[at].part);
+        let changes_from = if list.has_instants() {
+            list.pass.start.and_then(|it| list.look_back(it.earliest))
+        } else {
+            None
         };
-        let from = match (pass.start, timeline.spelling.scale()) {
-            (Some(start), Some(Scale::Instant)) => overlap_start(start.earliest, timeline, memory).ok(),
-            _ => None,
-        };
-        plan.delivers_changes && (range.to.is_none() || range.to > from)
+        let may_hold_changes =
+            list.plan.delivers_changes && (part.range.to.is_none() || part.range.to > changes_from);
+        self.queue[at - 1].part.key != part.key || !may_hold_changes
     }
 
     /// The place of the first part whose turn it is and whose walk `is_ready`.
@@ -107,24 +174,29 @@ impl ListRun {
         is_last_list: bool,
     ) -> Result<(), Error> {
         if self.queue[at].walk.is_none() {
-            let opened = self.open(walks, at, is_last_list);
-            opened.map_err(|error| self.state.plan.explain(error, &self.queue[at].part.parents))?;
+            self.open(walks, at, is_last_list)?;
         }
         self.queue.walk_mut(at).into_iter().for_each(|walk| walk.member.fetch());
         Ok(())
     }
 
     fn open(&mut self, walks: &mut WalkGroup, at: usize, is_last_list: bool) -> Result<(), Error> {
-        cut_window(&mut self.queue, at, &self.state)?;
-        let is_alone = is_last_list && self.has_one_sure_walk();
-        let paginator = request::paginator_for(&mut self.queue[at], &self.state)?;
-        let part = &mut self.queue[at].part;
-        let has_begun = part.checkpoint.as_ref().is_some_and(Checkpoint::is_started);
-        let skip_signs =
-            if part.role == Role::First && !has_begun { &self.state.plan.skip_signs[..] } else { &[] };
+        let (part, state) = (&mut self.queue[at].part, &self.state);
+        let has_begun = part.has_begun();
         if !has_begun {
-            (part.is_too_full, part.may_have_shifted) = (false, false);
+            (part.checkpoint, part.is_too_full, part.may_have_shifted) = (None, false, false);
+            if part.shape == Shape::Usual {
+                part.shape = state.pass.shape;
+            }
+            if part.role == Role::Probe && part.range.to.is_none() {
+                part.range.to = Some(state.date.unwrap_or(state.mode.now) + MINUTE);
+            }
         }
+        cut_window(&mut self.queue, at, state)?;
+        let is_alone = is_last_list && self.has_one_sure_walk();
+        let paginator = request::paginator_for(&mut self.queue[at], state)?;
+        let part = &self.queue[at].part;
+        let skip_signs = if has_begun { &[] } else { &state.plan.skip_signs[..] };
         let mut walk = OpenWalk::new(walks, paginator, part.checkpoint.clone(), skip_signs, is_alone);
         let has_cap = self.state.timeline.as_ref().is_some_and(|it| it.cap().is_some());
         walk.is_held = has_cap && part.role != Role::Probe && !part.is_too_full;
@@ -146,30 +218,42 @@ impl ListRun {
     /// Takes what has come for a part, which may be long before its turn: a page, or the end of its walk.
     pub(super) fn receive(&mut self, at: usize, clock: &mut Clock, now: Instant) {
         let is_first_walk = self.queue.opened() == 1;
-        let (Slot { part, walk: Some(walk), .. }, state) = (&mut self.queue[at], &mut self.state) else {
+        let (Slot { part, walk: Some(walk), is_new, .. }, state) = (&mut self.queue[at], &mut self.state)
+        else {
             return;
         };
-        let Some(page) = walk.receive() else { return };
+        let Some(page) = walk.receive() else {
+            if let Some(Err(error)) = walk.member.outcome()
+                && is_not_modified(error, state)
+                && let Some(headers) = error.headers()
+            {
+                state.date = Some(clock.date_of(headers, now));
+            }
+            return;
+        };
         // Where times are numbers, a token that seems to count is more likely the last of those numbers.
-        let has_counting_token = state.memory.scale == Some(Scale::Instant) && page.has_counting_token();
-        part.may_have_shifted |= has_counting_token || (page.is_counted() && page.number() > 1);
-
-        let date = clock.date_of(&page, now);
+        part.may_have_shifted |=
+            (state.has_instants() && page.has_counting_token()) || (page.is_counted() && page.number() > 1);
+        state.date = Some(clock.date_of(page.headers(), now));
         state.pass.start = state.pass.start.or(clock.start());
         learn_paging(state, walk, &page);
         let times = match page_times::read(&page, part.range, walk, state) {
             Ok(times) => times,
             Err(error) => return walk.member.stop(Err(page.explain(error, 0))),
         };
-        let findings = &mut state.pass.findings;
+        walk.earliest = times.iter().copied().chain(walk.earliest).min();
+        let (findings, log) = (&mut state.pass.findings, self.logs.of(part));
+        (state.memory.facts.has_had_a_page, findings.has_an_answer, log.has_an_answer) = (true, true, true);
         if !std::mem::replace(&mut findings.has_had_a_page, true) && is_first_walk {
             findings.latest_at_first = times.iter().copied().filter(|&time| part.range.contains(time)).max();
         }
-        let has_shifted = shifts::look_for_shift(state, part, &times, date);
+        let is_resumed =
+            !*is_new || walk.member.start().is_started() || (part.role == Role::Probe && state.is_resumed);
+        log.shifts.get_or_insert_with(|| Shifts::new(is_resumed)).inspect(&page, &times, part, state);
         let is_before_range = state.timeline.as_ref().is_some_and(|it| it.is_newest_first())
             && !times.is_empty()
             && times.iter().all(|&time| Some(time) < part.range.from);
-        if is_before_range || (has_shifted && part.role == Role::Probe) {
+        if is_before_range {
             walk.member.stop(Ok(End::ShortPage));
             walk.is_held = false;
         } else if part.role != Role::Probe {
@@ -181,94 +265,102 @@ impl ListRun {
     /// Ends a part whose walk is spent.
     pub(super) fn close(&mut self, at: usize) {
         self.review_warnings(at);
-        let Self { state, queue, .. } = self;
-        let (planned, is_incremental) = (Arc::clone(&state.plan), state.mode.is_incremental);
-        let Some(walk) = queue.drop_walk(at) else { return };
-        let (is_new, part) = (queue[at].is_new, &mut queue[at].part);
+        let Some(walk) = self.queue.drop_walk(at) else { return };
+        let (part, state) = (&self.queue[at].part, &mut self.state);
         match walk.member.outcome() {
+            _ if walk.is_skipped() && part.role == Role::Probe => {}
             _ if walk.is_skipped() => {
-                let key = part.key;
-                state.memory.skip(key);
-                state.pass.counts.skipped = state.pass.counts.skipped.saturating_add(1);
-                // Its later windows lie right behind it.
-                while queue.get(at).is_some_and(|slot| slot.part.key == key) {
-                    queue.remove(at);
-                }
-                return;
+                self.logs.of(part).skipped_ranges += 1;
+                state.mark_skipped(part);
             }
-            // A server refuses to go past its cap in many ways.
-            Some(Err(error)) if part.is_too_full && is_refusal(error) => {}
-            Some(Err(error)) if is_incremental && has_lost_its_place(&walk, error) => {
-                part.checkpoint = None;
-                let parents = part.parents.clone();
-                let message = format!(
-                    "the last run cannot be resumed, so its range is asked for again ({})",
-                    error.message()
-                );
-                // Only a list with times remembers which rows it has delivered.
-                state.memory.recent.begin_attempt();
-                let warning = match planned.is_delivered && planned.timeline.is_none() {
-                    true => Warning::new(
-                        WarningKind::Duplicates,
-                        format!("{message}, and its rows so far are repeated"),
-                    ),
-                    false => Warning::remark(WarningKind::Duplicates, message),
-                };
-                return state.warn(&parents, warning);
+            Some(Err(error))
+                if !(part.is_too_full && is_refusal(error)) && !is_not_modified(error, state) =>
+            {
+                return self.recover(at, Some(&walk), error.clone());
             }
-            // The parent may be gone by now. Only a new run lists the parents again, so this one has to end.
-            Some(Err(error)) if is_incremental && !is_new && planned.parent.is_some() && is_gone(error) => {
-                let (parents, message) = (part.parents.clone(), error.message());
-                let message = format!("a request that an earlier run left is given up ({message})");
-                state.pass.findings.add_gap(Range::default());
-                queue.remove(at);
-                return state.warn(&parents, Warning::new(WarningKind::ListChanged, message));
-            }
-            Some(Err(error)) => {
-                let mut error = planned.explain(error.clone(), &part.parents);
-                let is_answer = error.status().is_some() || error.kind() == ErrorKind::Api;
-                // Without this way out, every later attempt would end at the same request.
-                if is_answer && !is_new && planned.parent.is_some() && part.checkpoint.is_none() {
-                    let remedy = Remedy::new("if this answer means that the parent is gone, name it with");
-                    error = error.with_remedy(remedy.setting("skip-on"));
-                }
-                return self.fail(error);
+            _ if part.is_too_full => {
+                state.pass.findings.add_full_range(part.range);
+                state.mark_given_up(part);
             }
             Some(Ok(end)) if !end.is_complete() => {
                 state.pass.findings.is_limited = true;
-                state.pass.findings.add_gap(part.range);
+                state.mark_given_up(part);
+                if state.has_coverage() {
+                    let message = "a walk has stopped at the list's own limit, and every run will; only a limit for the whole run lets a sync go on";
+                    state.remark(WarningKind::ListChanged, message);
+                }
             }
-            _ => {}
+            _ => self.record_whole_walk(at, &walk),
         }
-        if part.is_too_full {
-            state.pass.findings.add_full_range(part.range);
-            state.pass.findings.add_gap(part.range);
+        self.remove(at);
+    }
+
+    /// Tries a part that has failed in another way, drops it, or fails the list.
+    pub(super) fn recover(&mut self, at: usize, walk: Option<&OpenWalk>, error: Error) {
+        match recover(&mut self.queue[at], walk, error, &mut self.state) {
+            Recovery::Retry => {}
+            Recovery::Drop => self.remove(at),
+            Recovery::Fail(error) => self.fail(error),
         }
-        let has_end = state.timeline.as_ref().is_some_and(|timeline| timeline.sent(part.range).to.is_some());
-        if (is_incremental || planned.is_strict)
-            && has_end
-            && part.may_have_shifted
-            && part.role != Role::Probe
-        {
-            match state.memory.scale {
-                Some(Scale::Instant) => self.add_probe(at),
-                // Numbers do not show what changed during the run, so the next run asks for all of it once more.
-                _ => (state.pass.findings.latest_at_first, state.pass.findings.is_unordered) = (None, true),
-            }
+    }
+
+    fn remove(&mut self, at: usize) {
+        if !self.queue.has_neighbour(at) {
+            self.logs.close(&self.queue[at].part, &mut self.state);
         }
         self.queue.remove(at);
     }
 
+    fn record_whole_walk(&mut self, at: usize, walk: &OpenWalk) {
+        let (part, state) = (&self.queue[at].part, &mut self.state);
+        let log = self.logs.of(part);
+        (state.pass.findings.has_an_answer, log.has_an_answer) = (true, true);
+        log.strays.finish(part.own_range());
+        if part.role == Role::Probe {
+            return;
+        }
+        if state.has_coverage() {
+            let mut walked = Spans::from(part.own_range());
+            if part.role == Role::Relist {
+                walked = walked.within(&state.memory.requests.get(part.key).coverage().rows);
+            }
+            state.update_visit(part.key, |visit| visit.walked = visit.walked.with(&walked));
+        }
+        let Some(timeline) = &state.timeline else { return };
+        let (sent, facts) = (timeline.sent(part.range), &mut state.memory.facts);
+        if state.pass.range.from.is_none() && timeline.targets().0.is_some() && sent.from.is_none() {
+            // A walk that was resumed at its end, or had no items, shows nothing of where the server's default range begins.
+            facts.default_start = facts.default_start.max(walk.earliest.or(Some(Point::MAX)));
+        }
+        if part.shape == Shape::Exact && !timeline.is_by_clock() {
+            let message = "the server refuses a range that reaches past the window, so it is taken to include the start that it is sent";
+            state.remark(WarningKind::ListChanged, message);
+        }
+        if !(state.mode.is_incremental || state.plan.is_strict) || sent.to.is_none() || !part.may_have_shifted
+        {
+            return;
+        }
+        if !state.has_instants() {
+            // Numbers do not show what changed during the run, so the next run asks for all of it once more.
+            (state.pass.findings.latest_at_first, state.pass.findings.is_unordered) = (None, true);
+        } else if state.item_times().is_some() {
+            self.add_probe(at);
+        }
+    }
+
     /// An item that changes leaves a range that has an end, and so shifts it without a sign. One more request, after
-    /// the list's other parts, looks for such an item.
+    /// the other parts of its request, looks for such an item.
     fn add_probe(&mut self, at: usize) {
-        let from = self.state.pass.start.map(Start::earliest_second);
-        let (probe, key) =
-            (self.queue[at].piece(Range { from, to: None }, Role::Probe), self.queue[at].part.key);
-        let is_waiting =
-            |slot: &Slot| slot.part.role == Role::Probe && slot.part.key == key && slot.walk.is_none();
+        let (slot, key) = (&self.queue[at], self.queue[at].part.key);
+        let mut probe =
+            slot.piece(Range { from: self.state.start_of(&slot.part).map(Start::earliest_second), to: None });
+        probe.part.role = Role::Probe;
+        let is_waiting = |slot: &Slot| {
+            let part = &slot.part;
+            (part.role, part.key, part.range.to) == (Role::Probe, key, None)
+                && part.range.from <= probe.part.range.from
+        };
         if !self.queue.iter().any(is_waiting) {
-            // The parts of one request lie together.
             let behind = self.queue.iter().rposition(|slot| slot.part.key == key).unwrap_or(at);
             self.queue.insert(behind + 1, probe);
         }
@@ -294,7 +386,7 @@ impl ListRun {
             // A repeat that was dropped by its key may have been a later version, whose time was not seen.
             findings.is_unordered |= warning.kind() == WarningKind::Duplicates;
             if warning.is_doubt() {
-                findings.add_gap(part.range);
+                state.mark_doubted(part, part.own_range());
                 state.warn(&part.parents, warning);
             } else {
                 // A remark, such as one about a token, is the same for every parent.
@@ -307,33 +399,19 @@ impl ListRun {
 /// A guess is kept for the list's other walks once it has led to a second page with items. An empty one proves too
 /// little: a parameter with the wrong name may filter every item out.
 fn learn_paging(list: &mut ListState, walk: &OpenWalk, page: &Page) {
-    if list.memory.paging.is_none()
+    if list.memory.facts.paging.is_none()
         && page.number() > 1
         && !page.is_empty()
         && let Some(event @ Event::Detected { settings, .. }) = walk.member.detection()
     {
-        list.memory.paging = Some(DetectedPaging { settings: settings.clone(), page_len: walk.first_len });
+        list.memory.facts.paging =
+            Some(DetectedPaging { settings: settings.clone(), page_len: walk.first_len });
         list.tell(event.clone());
     }
 }
 
-fn is_refusal(error: &Error) -> bool {
-    let is_bad_request =
-        error.status().is_some_and(|status| matches!(status.as_u16(), 400 | 404 | 410 | 416 | 422));
-    is_bad_request
-        || matches!(
-            error.kind(),
-            ErrorKind::Incomplete | ErrorKind::Api | ErrorKind::Loop | ErrorKind::Checkpoint
-        )
-}
-
-fn is_gone(error: &Error) -> bool {
-    error.status().is_some_and(|status| matches!(status.as_u16(), 403 | 404 | 410))
-}
-
-/// Since the last run a token may have expired, or a total have changed so that it can no longer be met. If that ended
-/// every later run too, the sync would never move again.
-fn has_lost_its_place(walk: &OpenWalk, error: &Error) -> bool {
-    let is_lasting = walk.received == 0 || matches!(error.kind(), ErrorKind::Incomplete | ErrorKind::Loop);
-    Checkpoint::is_started(walk.member.start()) && is_lasting && is_refusal(error)
+/// Whether the answer says that the range is empty, as a 304 does to a start that was sent in `If-Modified-Since`.
+fn is_not_modified(error: &Error, list: &ListState) -> bool {
+    let sends_start = list.timeline.as_ref().is_some_and(|timeline| timeline.targets().0.is_some());
+    error.status() == Some(StatusCode::NOT_MODIFIED) && error.page() <= Some(1) && sends_start
 }

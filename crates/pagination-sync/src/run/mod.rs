@@ -6,36 +6,45 @@
 //!
 //! | file | decides |
 //! |---|---|
-//! | `beginning` | whether a stored state fits, and which range each list asks for |
+//! | `beginning`, `sync_range` | whether a stored state fits, and which range each list covers |
+//! | `tree`, `combiner` | which requests an item leads to |
+//! | `planner` | which ranges a request asks for |
 //! | `scheduler` | which part may send a request, and whose page comes next |
 //! | `list_run` | the life of a part, from its first request to its end |
-//! | `request` | what a part sends |
+//! | `request`, `splitter` | what a part sends, and whether its range is replaced by pieces |
 //! | `page_times`, `shifts` | what a page's times show: an error, an early end or a shift |
-//! | `splitter` | whether a range is replaced by its pieces |
-//! | `current_page` | which items are delivered |
+//! | `current_page`, `row_filter`, `strays` | which items are delivered |
 //! | `moved` | whether an item's old version has followed its new one |
-//! | `tree` | which parts an item leads to |
-//! | `ending`, `bookmarks` | how the run ends, and where the bookmarks move |
+//! | `recovery` | whether a part that has failed is tried in another way |
+//! | `ending`, `settlement`, `horizon` | how the run ends, and how far coverage grows |
 //!
 //! Nothing here does I/O. Walks are opened on a `WalkGroup`, which has the transport and its clock.
 
 mod beginning;
-mod bookmarks;
 mod clock;
+mod combiner;
 mod current_page;
 mod ending;
+mod horizon;
 mod limits;
 mod list_run;
 mod list_state;
 mod moved;
 mod open_walk;
 mod page_times;
+mod planner;
 mod queue;
 mod reader;
+mod recovery;
 mod request;
+mod request_log;
+mod row_filter;
 mod scheduler;
+mod settlement;
 mod shifts;
 mod splitter;
+mod strays;
+mod sync_range;
 mod tree;
 mod warnings;
 
@@ -53,7 +62,7 @@ use tree::Tree;
 use warnings::Warnings;
 
 use crate::batch::{ListPage, Row};
-use crate::memory::{ListMemory, Memory, SavedRun};
+use crate::memory::Memory;
 use crate::plan::{Options, Plan};
 use crate::stored::{Journal, checkpoint_text};
 use crate::{Progress, State};
@@ -61,10 +70,6 @@ use crate::{Progress, State};
 pub(crate) struct Run {
     options: Options,
     tree: Tree,
-    /// It goes on from an earlier attempt.
-    pub(crate) is_resumed: bool,
-    /// A digest of its lists and their ranges.
-    identity: u64,
     /// What is remembered of the lists that this run does not have.
     memory: Memory,
     #[cfg_attr(not(feature = "export"), expect(dead_code, reason = "only an output keeps a journal"))]
@@ -78,18 +83,16 @@ pub(crate) struct Run {
 
 impl Run {
     pub(crate) fn new(mut plan: Plan) -> Result<Self, Error> {
-        let (mut memory, earlier, journal) = std::mem::take(&mut plan.options.state).read()?;
+        let mut memory = std::mem::take(&mut plan.options.state).read(Some(&plan))?;
         let clock = Clock::new(plan.options.now);
-        let (tree, is_resumed) = beginning::begin(&plan, &mut memory, earlier, clock.now())?;
+        let tree = beginning::begin(&plan, &mut memory, clock.now())?;
         Ok(Self {
-            identity: beginning::run_identity(&plan),
             limits: Limits::new(&plan.options, &tree),
             warnings: Warnings::new(&plan.options.group),
             options: plan.options,
+            journal: Journal::default(),
             tree,
-            is_resumed,
             memory,
-            journal,
             clock,
             current: None,
             verdict: None,
@@ -102,7 +105,7 @@ impl Run {
             return Poll::Ready(None);
         }
         let step = self.poll_step(walks, cx);
-        self.report_warnings();
+        self.catch_up();
         let Some(verdict) = ready!(step).transpose() else { return Poll::Ready(Some(Ok(()))) };
         self.tree.lists.iter_mut().for_each(|list| list.queue.drop_walks());
         self.verdict = Some(*verdict.as_ref().unwrap_or(&Verdict::Failed));
@@ -119,14 +122,12 @@ impl Run {
         self.clock.begin(walks.now());
         let mut scheduler = Scheduler::new(self.options.group.concurrency());
         loop {
-            self.report_warnings();
+            self.catch_up();
             if walks.is_cancelled() {
                 return Poll::Ready(Err(Error::new(ErrorKind::Cancelled, "the run was cancelled")));
             }
             if self.tree.is_idle() {
-                return Poll::Ready(
-                    ending::finish(&mut self.tree, &mut self.memory, &self.options, &self.clock).map(Some),
-                );
+                return Poll::Ready(self.finish().map(Some));
             }
             if self.limits.are_reached(&self.tree) {
                 return Poll::Ready(Ok(Some(ending::unless_doubted(&self.tree, Verdict::Stopped))));
@@ -160,6 +161,11 @@ impl Run {
         }
     }
 
+    fn finish(&mut self) -> Result<Verdict, Error> {
+        self.memory.is_over = !self.memory.is_incremental;
+        ending::finish(&mut self.tree, &self.clock)
+    }
+
     /// The next item of the current page that is to be delivered.
     fn next_row(&mut self) -> Option<Row> {
         let row = self.current.as_mut()?.next_row(&mut self.tree, &self.limits);
@@ -174,41 +180,38 @@ impl Run {
         Some(&self.current.as_ref()?.page)
     }
 
-    fn memories(&self) -> Vec<(&str, &ListMemory)> {
-        let others = self.memory.lists.iter().map(|(name, memory)| (name.as_str(), memory));
-        let mut all =
-            Vec::from_iter(self.tree.lists.iter().flat_map(|list| list.state.memories()).chain(others));
-        all.sort_by_key(|&(name, _)| name);
-        all
-    }
-
-    /// An incremental run that is over leaves only its memory, so that the next one starts anew.
     fn checkpoint(&self, journal: &Journal) -> String {
-        let (identity, is_over) = (self.identity, self.tree.is_over);
-        let run = (!(is_over && self.memory.is_incremental)).then(|| SavedRun {
-            identity,
-            is_over,
-            lists: self.tree.lists.iter().map(|list| list.save()).collect(),
-        });
-        checkpoint_text(&self.memory, &self.memories(), run, journal.digest)
+        let lists = self
+            .tree
+            .lists
+            .iter()
+            .map(|list| (list.state.plan.name.as_str(), &list.state.memory, list.save()));
+        checkpoint_text(&self.memory, lists, journal)
     }
 
     fn state(&self) -> State {
-        let (journal, text) = Journal::whole(&self.memories());
+        let others = self.memory.lists.iter().map(|(name, (memory, _))| (name.as_str(), memory));
+        let lists = self.tree.lists.iter().map(|list| (list.state.plan.name.as_str(), &list.state.memory));
+        let (journal, text) = Journal::whole(lists.chain(others));
         State::of(self.checkpoint(&journal), text)
     }
 
     #[cfg(feature = "export")]
     fn take_change(&mut self) -> crate::stored::Change {
-        let others = self.memory.lists.iter_mut().map(|(name, memory)| (name.as_str(), memory));
-        let all = self.tree.lists.iter_mut().flat_map(|list| list.state.memories_mut()).chain(others);
+        let others = self.memory.lists.iter_mut().map(|(name, (memory, _))| (name.as_str(), memory));
+        let all = self
+            .tree
+            .lists
+            .iter_mut()
+            .map(|list| (list.state.plan.name.as_str(), &mut list.state.memory))
+            .chain(others);
         let (journal, clears_journal) = self.journal.take_change(all.collect());
         crate::stored::Change { checkpoint: self.checkpoint(&self.journal), journal, clears_journal }
     }
 
     #[cfg(feature = "export")]
-    pub(crate) fn lists(&self) -> impl Iterator<Item = &crate::plan::PlannedList> {
-        self.tree.lists.iter().map(|list| &*list.state.plan)
+    pub(crate) fn lists(&self) -> impl Iterator<Item = (&crate::plan::PlannedList, bool)> {
+        self.tree.lists.iter().map(|list| (&*list.state.plan, list.state.is_resumed))
     }
 
     fn progress(&self) -> Vec<Progress> {
@@ -222,7 +225,9 @@ impl Run {
         }
     }
 
-    fn report_warnings(&mut self) {
+    /// Passes on what the lists have found since the last call, to their ancestors and to the listeners.
+    fn catch_up(&mut self) {
+        self.tree.mark_ancestors_behind();
         for (index, list) in self.tree.lists.iter_mut().enumerate() {
             list.state.take_events().for_each(|event| self.warnings.report(index, event));
         }

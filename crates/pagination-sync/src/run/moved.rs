@@ -8,11 +8,10 @@ use std::collections::HashMap;
 use pagination_core::{Json, Warning, WarningKind};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::bookmarks::overlap_start;
 use super::list_state::ListState;
 use crate::batch::ListPage;
-use crate::memory::MOST_REMEMBERED;
-use crate::time::{Point, Scale};
+use crate::memory::{MOST_REMEMBERED, RecentRow};
+use crate::time::Point;
 
 /// The delivered items of one list that may have changed during the run, by the digests of their ids.
 #[derive(Default)]
@@ -20,16 +19,7 @@ pub(super) struct FreshItems {
     /// The earliest time that such a change can show.
     from: Option<Point>,
     /// Each with a digest of its text alone, since one item may well belong to several parents.
-    by_id: HashMap<u64, (Version, u64)>,
-}
-
-/// An item as it was delivered for one request.
-#[derive(Clone, Copy)]
-pub(super) struct Version {
-    pub(super) request: u64,
-    pub(super) time: Point,
-    /// What the sync remembers it by.
-    pub(super) digest: u64,
+    by_id: HashMap<u64, (RecentRow, u64)>,
 }
 
 impl FreshItems {
@@ -41,15 +31,14 @@ impl FreshItems {
         list: &mut ListState,
         page: &ListPage,
         index: usize,
-        version: Version,
+        version: RecentRow,
     ) {
         let Some(start) = list.pass.start else { return };
-        if list.mode.concurrency == 1 || list.plan.parent.is_none() {
+        if list.mode.concurrency == 1 || list.plan.parent.is_none() || list.item_times().is_none() {
             return;
         }
-        let memory = &mut list.memory;
-        if self.from.is_none() && memory.scale == Some(Scale::Instant) {
-            self.from = list.timeline.as_ref().and_then(|it| overlap_start(start.earliest, it, memory).ok());
+        if self.from.is_none() && list.has_instants() {
+            self.from = list.look_back(start.earliest);
         }
         let is_fresh = self.from.is_some_and(|from| version.time >= from);
         if !is_fresh && self.by_id.is_empty() {
@@ -67,7 +56,7 @@ impl FreshItems {
             self.by_id.insert(id, (version, content));
         }
         if let Some((newer, _)) = newer {
-            memory.forget(newer.digest);
+            list.memory.recent.forget(newer.digest);
             let message = "an item may have moved to another parent during the run, and its older version came last; the next run delivers the newer one again";
             list.warn(&page.parents, Warning::remark(WarningKind::ListChanged, message));
         }

@@ -25,6 +25,8 @@ pub(super) struct OpenWalk {
     pub(super) is_held: bool,
     /// The time that no later item may exceed, in a list that is newest first.
     pub(super) ceiling: Option<Point>,
+    /// The earliest time that it has seen.
+    pub(super) earliest: Option<Point>,
     warnings_taken: usize,
     skip: Arc<SkipFlags>,
 }
@@ -69,6 +71,7 @@ impl OpenWalk {
             is_alone,
             is_held: false,
             ceiling: None,
+            earliest: None,
             warnings_taken: 0,
             skip,
         }

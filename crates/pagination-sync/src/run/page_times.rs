@@ -14,18 +14,22 @@ pub(super) fn read(
     list: &mut ListState,
 ) -> Result<Vec<Point>, Error> {
     let start = list.pass.start.map_or(list.mode.now, |start| start.earliest);
-    let (Some(timeline), memory) = (&mut list.timeline, &mut list.memory) else { return Ok(Vec::new()) };
+    let (Some(timeline), facts) = (&mut list.timeline, &mut list.memory.facts) else { return Ok(Vec::new()) };
+    if timeline.is_by_clock() {
+        facts.lacks_ids |= (0..page.len()).any(|index| page.item_id(index).is_none());
+        return Ok(Vec::new());
+    }
     let mut times = Vec::with_capacity(page.len());
     for (index, item) in page.raw_items().enumerate() {
         let stamp = timeline.read(item, || format!("item {} of page {}", index + 1, page.number()))?;
-        memory.item_unit = memory.item_unit.max(stamp.unit);
+        facts.item_unit = facts.item_unit.max(stamp.unit);
         times.push(stamp.point);
     }
-    memory.scale = timeline.spelling.scale();
+    facts.scale = timeline.spelling.scale();
     timeline.overlap()?;
 
     // An item that has only just changed may be listed where it stood before, by an index that lags behind.
-    let is_fresh = |time: Point| memory.scale == Some(Scale::Instant) && time >= start - MINUTE;
+    let is_fresh = |time: Point| facts.scale == Some(Scale::Instant) && time >= start - MINUTE;
     times
         .iter()
         .filter(|&&time| !is_fresh(time))
@@ -44,6 +48,6 @@ pub(super) fn read(
         let may_be_counted = page.is_counted() || page.has_counting_token();
         walk.ceiling = if may_be_counted { times.first() } else { times.last() }.copied().or(walk.ceiling);
     }
-    memory.is_unsorted |= !times.is_sorted();
+    facts.is_unsorted |= !times.is_sorted();
     Ok(times)
 }

@@ -6,7 +6,7 @@ use std::ops::{Index, IndexMut};
 use pagination_core::Paginator;
 
 use super::open_walk::OpenWalk;
-use crate::memory::{Part, Role};
+use crate::memory::Part;
 use crate::time::Range;
 
 #[derive(Default)]
@@ -25,12 +25,14 @@ pub(super) struct Slot {
     /// What a function gave for it, which a resumed run asks for again.
     pub(super) paginator: Option<Box<Paginator>>,
     pub(super) walk: Option<Box<OpenWalk>>,
+    /// The part as it was stored, if it has been started again since.
+    pub(super) before_restart: Option<Box<Part>>,
 }
 
 impl Slot {
     /// A part whose parent has just been listed.
     pub(super) fn new(part: Part, paginator: Option<Paginator>) -> Self {
-        Self { part, is_new: true, paginator: paginator.map(Box::new), walk: None }
+        Self { part, is_new: true, paginator: paginator.map(Box::new), walk: None, before_restart: None }
     }
 
     /// A part that an earlier attempt left.
@@ -39,11 +41,11 @@ impl Slot {
     }
 
     /// The same request for another range.
-    pub(super) fn piece(&self, range: Range, role: Role) -> Self {
+    pub(super) fn piece(&self, range: Range) -> Self {
         Self {
             is_new: self.is_new,
             paginator: self.paginator.clone(),
-            ..Self::stored(self.part.piece(range, role))
+            ..Self::stored(self.part.piece(range))
         }
     }
 }
@@ -59,6 +61,12 @@ impl Queue {
 
     pub(super) fn iter(&self) -> impl DoubleEndedIterator<Item = &Slot> + ExactSizeIterator {
         self.slots.iter()
+    }
+
+    /// Whether another part has the same request as the one at `at`. The parts of one request lie together.
+    pub(super) fn has_neighbour(&self, at: usize) -> bool {
+        let neighbours = [at.checked_sub(1), Some(at + 1)].into_iter().flatten();
+        neighbours.filter_map(|other| self.get(other)).any(|other| other.part.key == self[at].part.key)
     }
 
     pub(super) fn opened(&self) -> u64 {
@@ -104,6 +112,11 @@ impl Queue {
     pub(super) fn remove(&mut self, at: usize) -> Option<Slot> {
         self.drop_walk(at);
         self.slots.remove(at)
+    }
+
+    /// For a queue without open walks.
+    pub(super) fn retain(&mut self, keeps: impl Fn(&Slot) -> bool) {
+        self.slots.retain(keeps);
     }
 
     pub(super) fn replace(&mut self, at: usize, pieces: Vec<Slot>) {

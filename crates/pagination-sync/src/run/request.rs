@@ -7,17 +7,14 @@ use super::queue::Slot;
 use crate::error::bad_state;
 use crate::list::Source;
 use crate::plan::PlannedList;
-use crate::time::Range;
 
 /// The list's request, with the values of the part's parents and the ends of its range.
 pub(super) fn paginator_for(slot: &mut Slot, list: &ListState) -> Result<Paginator, Error> {
     let request = unfilled(slot, &list.plan)?;
-    // A sync keeps its start when `since` is left out.
-    let whole = list.pass.ranges.whole;
-    let whole = Range { from: whole.from.or(list.memory.covered_from), ..whole };
-    let ends = list.timeline.as_ref().map(|it| it.values(&request, slot.part.range, whole, list.mode.now));
+    let (asked, pass) = ((slot.part.range, slot.part.shape), &list.pass);
+    let ends = list.timeline.as_ref().map(|it| it.values(&request, asked, pass.range, pass.now));
     let paginator = list.plan.fill(request, &slot.part.parents, ends.transpose()?.unwrap_or_default())?;
-    Ok(match &list.memory.paging {
+    Ok(match &list.memory.facts.paging {
         Some(paging) => paginator.assuming(&paging.settings),
         None => paginator,
     })

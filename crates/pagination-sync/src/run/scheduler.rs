@@ -105,7 +105,7 @@ impl Scheduler {
                     if let Err(error) = list.fetch(walks, at, is_last_list) {
                         // A request that cannot be built fails only in its turn.
                         if at == 0 {
-                            list.fail(error);
+                            list.recover(at, None, error);
                             asked += 1;
                         }
                         break;

@@ -1,36 +1,106 @@
-//! Notices that a list which is counted through may have shifted.
+//! Notices that a list which is counted through has shifted.
+//!
+//! Say pages have three items. After the first page, item 1 changes and moves to the end of the list. Item 4 is now third,
+//! and the second page starts with item 5. The sign is that item 1 comes again with a new time. An item that is only
+//! added at the end shifts nothing, and an id tells the two apart.
 
-use pagination_core::{Warning, WarningKind};
+use std::collections::HashMap;
+
+use pagination_core::{Page, Warning, WarningKind};
 
 use super::list_state::ListState;
-use crate::memory::{Part, Role};
-use crate::time::{MINUTE, Point, Range, SECOND, Scale};
+use super::row_filter::id_digest;
+use crate::memory::{MOST_REMEMBERED, Part, Role};
+use crate::time::{MINUTE, Point, Range, SECOND};
 
-/// An item that changes while a list is counted through moves within it, and the items after its old place move up
-/// by one. One of those may then pass from a later page to a page that has been read. Says whether it has warned of that.
-///
-/// `Date` has whole seconds, so an item of the run's first second may have changed before the run or during it. That
-/// is no cause for a warning, but it keeps the bookmark, so that the next run asks again.
-pub(super) fn look_for_shift(list: &mut ListState, part: &Part, times: &[Point], date: Point) -> bool {
-    let Some(start) = list.pass.start else { return false };
-    if list.memory.scale != Some(Scale::Instant) || !(part.may_have_shifted || part.role == Role::Probe) {
-        return false;
+/// What the walks of one request have passed.
+#[derive(Default)]
+pub(super) struct Shifts {
+    /// The time of each item that further pages followed, by its id.
+    passed: HashMap<u64, i64>,
+    /// Some such item is not there: it had no id, there was no room, or an earlier attempt passed it.
+    is_incomplete: bool,
+    is_counted: bool,
+}
+
+impl Shifts {
+    /// `is_resumed` says that an earlier attempt may have walked part of the request.
+    pub(super) fn new(is_resumed: bool) -> Self {
+        Self { is_incomplete: is_resumed, ..Self::default() }
     }
-    let has_item_from = |from| times.iter().any(|time| (from..date + MINUTE).contains(time));
-    if has_item_from(start.earliest_second()) {
-        list.pass.findings.add_gap(Range::default());
+
+    /// Looks at a page of `part`.
+    pub(super) fn inspect(&mut self, page: &Page, times: &[Point], part: &Part, list: &mut ListState) {
+        if !list.has_instants() || times.is_empty() {
+            return;
+        }
+        self.is_counted |= part.may_have_shifted || part.role == Role::Probe;
+        if self.is_counted {
+            self.look_for_changes(page, times, part, list);
+        }
+        if page.has_next() && part.role != Role::Probe {
+            // Only the second page shows whether a token counts.
+            let is_worth_keeping = page.number() == 1 || part.may_have_shifted;
+            for (index, &time) in times.iter().enumerate() {
+                let id = if is_worth_keeping && self.passed.len() < MOST_REMEMBERED {
+                    id_digest(page, index)
+                } else {
+                    None
+                };
+                let Some(id) = id else {
+                    self.is_incomplete = true;
+                    break;
+                };
+                self.passed.insert(id, shortened(time));
+            }
+        }
     }
-    // An item that is dated only by the day or the minute does not show whether it changed during the run.
-    let coarse_start =
-        list.timeline.as_ref().map(|it| it.spelling.floor(start.earliest, list.memory.item_unit));
-    list.pass.findings.may_hide_a_shift |= coarse_start.is_some_and(has_item_from);
-    if !has_item_from(start.first_date + SECOND) {
-        return false;
+
+    fn look_for_changes(&self, page: &Page, times: &[Point], part: &Part, list: &mut ListState) {
+        let (Some(start), Some(timeline), Some(date)) = (list.start_of(part), &list.timeline, list.date)
+        else {
+            return;
+        };
+        // An item that is dated only by the day does not show whether it changed today before the run or during it.
+        let may_be_fresh =
+            timeline.spelling.floor(start.earliest_second(), list.memory.facts.item_unit)..date + MINUTE;
+        let (mut moved_from, mut is_unsure, mut is_fresh) = (None::<Point>, false, false);
+        for (index, &time) in times.iter().enumerate().filter(|(_, time)| may_be_fresh.contains(time)) {
+            match id_digest(page, index).and_then(|id| self.passed.get(&id)) {
+                Some(&old) if old != shortened(time) => {
+                    moved_from = Some(moved_from.map_or(old.into(), |it| it.min(old.into())))
+                }
+                Some(_) => {
+                    is_unsure |=
+                        part.may_have_shifted && part.role != Role::Probe && part.range.contains(time)
+                }
+                None if self.is_incomplete && (part.may_have_shifted || part.role == Role::Probe) => {
+                    is_unsure = true;
+                    // `Date` has whole seconds, so an item of the run's first second may be from before the run.
+                    is_fresh |= time >= start.first_date + SECOND;
+                }
+                None => {}
+            }
+        }
+        if is_unsure || moved_from.is_some() {
+            list.mark_unsure(part);
+        }
+        if let Some(from) = moved_from {
+            // In a list that ascends, only the items after the changed item's old place have moved.
+            let from = (!list.memory.facts.is_unsorted).then_some(from);
+            list.mark_doubted(part, Range { from, to: None });
+        } else if !is_fresh {
+            return;
+        }
+        let outlook = if list.mode.is_incremental { "; the next run asks for it again" } else { "" };
+        let message = format!(
+            "an item changed while the list was counted through, so another may have been passed{outlook}"
+        );
+        list.warn(&part.parents, Warning::new(WarningKind::ListChanged, message));
     }
-    let outlook = if list.mode.is_incremental { "; the next run asks for it again" } else { "" };
-    let message = format!(
-        "an item changed while the list was counted through, so another may have been passed{outlook}"
-    );
-    list.warn(&part.parents, Warning::new(WarningKind::ListChanged, message));
-    true
+}
+
+/// Exact from the year 1678 to 2261, at half the size.
+fn shortened(time: Point) -> i64 {
+    time.clamp(i64::MIN.into(), i64::MAX.into()) as i64
 }

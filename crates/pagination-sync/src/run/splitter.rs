@@ -5,8 +5,7 @@ use pagination_core::{End, Error, Warning, WarningKind};
 use super::list_state::ListState;
 use super::open_walk::OpenWalk;
 use super::queue::{Queue, Slot};
-use crate::memory::Role;
-use crate::time::{Point, Range};
+use crate::time::{Point, Range, SECOND, Shape, Timeline};
 
 /// The most pieces that one range is cut into at once. The items may well lie in only one of them.
 const MOST_PIECES: u64 = 256;
@@ -31,13 +30,25 @@ impl Splitter {
         let Some(count) = for_cap.max(for_speed) else { return };
 
         let part = &mut slot.part;
-        let seen: Vec<Point> = walk.pages.iter().flat_map(|page| &page.times).copied().collect();
-        let mut pieces = part.range.split(count.min(MOST_PIECES), timeline.spelling.unit(), &seen);
-        if part.range.to.is_none() {
+        let mut seen: Vec<Point> = walk.pages.iter().flat_map(|page| &page.times).copied().collect();
+        if timeline.is_by_clock() {
+            seen.extend(part.range.from.or(part.range.to));
+        }
+        let (range, item_unit) = (part.own_range(), list.memory.facts.item_unit);
+        let (mut pieces, mut shape) = (
+            range.split(count.min(MOST_PIECES), timeline.spelling.unit().max(item_unit), &seen),
+            Shape::Usual,
+        );
+        if range.to.is_none() {
             // Few items lie after the end of the run's range, so that is the better cut.
-            pieces = Some(part.range.cut_at(list.pass.ranges.whole.to))
-                .filter(|it| it.len() > 1)
-                .unwrap_or(pieces);
+            pieces = Some(range.cut_at(list.pass.range.to)).filter(|it| it.len() > 1).unwrap_or(pieces);
+        }
+        if for_cap.is_some() && is_filtered_more_coarsely(timeline, range, item_unit, &seen) {
+            pieces = vec![range];
+        } else if for_cap.is_some() && pieces.len() == 1 && seen.iter().any(|time| time % SECOND != 0) {
+            // The items have shown fractions of a second, and requests may have them too.
+            (pieces, shape) =
+                (range.split(count.min(MOST_PIECES), timeline.spelling.request_unit(), &seen), Shape::Fine);
         }
         if pieces.len() == 1 {
             if for_cap.is_some() {
@@ -48,15 +59,18 @@ impl Splitter {
             }
             return;
         }
-        if part.checkpoint.as_ref().is_some_and(|checkpoint| checkpoint.items() > 0)
-            && !list.plan.delivers_changes
-        {
-            let message =
-                "a range has grown to the cap since its first rows were delivered, so those are repeated";
-            list.warn(&part.parents, Warning::new(WarningKind::Duplicates, message));
+        if part.checkpoint.as_ref().is_some_and(|checkpoint| checkpoint.items() > 0) {
+            part.repeats_rows = true;
+            list.memory.recent.begin_attempt();
+            if !list.plan.delivers_changes {
+                let message =
+                    "a range has grown to the cap since its first rows were delivered, so those are repeated";
+                list.warn(&part.parents, Warning::new(WarningKind::Duplicates, message));
+            }
         }
         self.pieces += pieces.len() as u64;
-        let pieces = pieces.into_iter().map(|range| slot.piece(range, Role::Later)).collect();
+        let mut pieces = Vec::from_iter(pieces.into_iter().map(|range| slot.piece(range)));
+        pieces.iter_mut().for_each(|piece| piece.part.shape = shape);
         queue.replace(at, pieces);
     }
 
@@ -91,30 +105,33 @@ impl Splitter {
 
 /// Whether a range of this list may be cut just to use the run's concurrency. Children and windows use it anyway.
 pub(super) fn splits_for_speed(list: &ListState, range: Range) -> bool {
-    let timeline = list.timeline.as_ref();
+    let timeline = list.item_times();
     list.mode.concurrency > 1
         && list.plan.parent.is_none()
         && timeline.is_some_and(|it| it.sent(range).length().is_some() && matches!(it.window(), Ok(None)))
 }
 
+/// Whether the server has answered `range` with items that lie further from it than it is long. Then it rounds the
+/// ends that it is sent, as to whole days, and every shorter range would get the same items.
+fn is_filtered_more_coarsely(timeline: &Timeline, range: Range, item_unit: Point, seen: &[Point]) -> bool {
+    let near = range.length().map(|length| timeline.reach(range).widened(length.saturating_add(item_unit)));
+    near.is_some_and(|near| seen.iter().filter(|&&time| !near.contains(time)).count() * 2 > seen.len())
+}
+
 /// Leaves only the first window in a part, and puts the rest of its range behind it. So a long range of short windows
 /// takes one entry in the checkpoint.
 pub(super) fn cut_window(queue: &mut Queue, at: usize, list: &ListState) -> Result<(), Error> {
-    let (slot, whole) = (&mut queue[at], list.pass.ranges.whole);
-    let Some(window) = list.timeline.as_ref().map_or(Ok(None), |timeline| timeline.window())? else {
+    let (slot, Some(timeline)) = (&mut queue[at], &list.timeline) else { return Ok(()) };
+    let (Some(window), Some(from), None) = (timeline.window()?, slot.part.range.from, &slot.part.checkpoint)
+    else {
         return Ok(());
     };
-    if slot.part.checkpoint.is_some() || slot.part.role == Role::Probe {
-        return Ok(());
-    }
-    // A list of parents reaches past the user's range, and has one more window on each side of it.
-    let end = match slot.part.range.from {
-        Some(from) => [Some(from.saturating_add(window)), whole.to].into_iter().flatten().min(),
-        None => whole.from,
-    };
-    if let [first, rest] = slot.part.range.cut_at(end)[..] {
+    let spelling = &timeline.spelling;
+    let shortest = || spelling.moved(spelling.floor(from, spelling.unit()), 1);
+    let end = timeline.end_of_window(from, window, slot.part.shape).unwrap_or_else(shortest);
+    if let [first, rest] = slot.part.range.cut_at([end])[..] {
         slot.part.range = first;
-        let rest = slot.piece(rest, Role::Later);
+        let rest = slot.piece(rest);
         queue.insert(at + 1, rest);
     }
     Ok(())

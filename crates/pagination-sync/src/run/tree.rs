@@ -5,27 +5,31 @@ use std::task::Context;
 
 use pagination_core::internal::WalkGroup;
 use pagination_core::{Error, Json};
-use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::bookmarks::start_after;
 use super::clock::Clock;
+use super::horizon::children_end;
 use super::list_run::ListRun;
-use super::list_state::ListState;
 use super::open_walk::OpenWalk;
-use super::queue::Slot;
+use super::planner::Origin;
 use crate::error::bad_state;
-use crate::memory::{Part, Ranges};
 use crate::parents::Parents;
-use crate::plan::PlannedList;
-use crate::time::{Point, Range, Scale};
+use crate::time::Point;
 
 pub(super) struct Tree {
     /// In the order of the plan.
     pub(super) lists: Vec<ListRun>,
     /// Every part has ended.
     pub(super) is_over: bool,
-    /// The last run had the same lists, and was proved whole.
-    pub(super) is_in_step: bool,
+}
+
+/// An item on its way to its children.
+pub(super) struct Parent<'a> {
+    pub(super) item: Json<'a>,
+    pub(super) time: Option<Point>,
+    /// Its own ancestors, and the keys of the requests that have led to it.
+    pub(super) parents: &'a Parents,
+    pub(super) lineage: &'a [u64],
+    pub(super) is_unchanged: bool,
 }
 
 impl Tree {
@@ -64,8 +68,8 @@ impl Tree {
                 }
             }
         }
-        for pass in self.lists.iter_mut().map(|list| &mut list.state.pass) {
-            pass.start = pass.start.or(clock.start());
+        if let Some(start) = clock.start() {
+            self.lists.iter_mut().for_each(|list| list.set_clock(start));
         }
         has_received
     }
@@ -82,142 +86,112 @@ impl Tree {
         has_closed
     }
 
-    pub(super) fn pass_to_children(
-        &mut self,
-        index: usize,
-        item: Json<'_>,
-        time: Option<Point>,
-        own_parents: &Parents,
-    ) -> Result<(), Error> {
+    /// Every list above `index`.
+    pub(super) fn ancestors(&self, index: usize) -> Vec<usize> {
+        let parents = self.lists[index].state.plan.parents();
+        parents.flat_map(|parent| self.ancestors(parent).into_iter().chain([parent])).collect()
+    }
+
+    /// Keeps each request above a part that has left something unread from being passed over by the next run.
+    pub(super) fn mark_ancestors_behind(&mut self) {
+        for index in 0..self.lists.len() {
+            for mut lineage in self.lists[index].state.take_behind() {
+                let mut next = self.lists[index].state.plan.parent;
+                while let Some(ancestor) = next.map(|it| &mut self.lists[it].state) {
+                    match lineage.pop() {
+                        Some(key) => ancestor.update_visit(key, |visit| visit.is_behind = true),
+                        None => ancestor.pass.findings.is_behind = true,
+                    }
+                    next = if ancestor.plan.has_only_changed_parents { ancestor.plan.parent } else { None };
+                }
+            }
+        }
+    }
+
+    /// Says whether the item has led to a request that no earlier run knew.
+    pub(super) fn pass_to_children(&mut self, index: usize, parent: &Parent<'_>) -> Result<bool, Error> {
         let state = &self.lists[index].state;
         if state.plan.children.is_empty() {
-            return Ok(());
+            return Ok(false);
         }
         let list = Arc::clone(&state.plan);
-        let parents = list.parents_for_children(item, own_parents);
-        let version = time.is_some_and(|time| may_pass_over(state, time)).then_some(item);
-        let mut is_collected = false;
+        let parents = list.parents_for_children(parent.item, parent.parents);
+        let mut origin = Origin { lineage: parent.lineage, ..Origin::of(&parents) };
+        if list.walks_only_changes && state.mode.is_incremental {
+            origin.is_unchanged = parent.is_unchanged;
+            origin.version =
+                parent.time.is_some_and(|time| Some(time) < children_end(state)).then_some(parent.item);
+        }
+        let (mut is_collected, mut has_new_child) = (false, false);
         for &child in &list.children {
-            let planned = Arc::clone(&self.lists[child].state.plan);
+            let planned = &self.lists[child].state.plan;
             if planned.parent != Some(index) {
                 is_collected = true;
             } else if planned.other_parents.is_empty() {
-                self.add_parts(child, &parents, version).map_err(|error| planned.explain(error, &parents))?;
+                has_new_child |= self.add_requests(child, origin)?;
             } else {
-                self.lists[child].waiting.push_back(parents.clone());
+                self.lists[child].combiner.waiting.push_back(parents.clone());
             }
         }
         if is_collected {
-            self.lists[index].collected.push(parents);
+            self.lists[index].collect(&parents);
         }
-        Ok(())
+        Ok(has_new_child)
     }
 
-    /// Adds a part for each request that `parents` lead to, unless the run has met that request before, or an earlier
-    /// run has made it for this `version` of the parent.
-    pub(super) fn add_parts(
-        &mut self,
-        index: usize,
-        parents: &Parents,
-        version: Option<Json<'_>>,
-    ) -> Result<(), Error> {
-        let ListRun { state, queue, .. } = &mut self.lists[index];
-        for request in state.plan.requests(parents)? {
-            let key = request.key;
-            let is_known = state.plan.parent.is_none() || state.memory.known.contains(key);
-            let is_met = state.memory.met.contains(key);
-            if self.is_over && !is_met {
-                return Err(
-                    bad_state("the run is finished, and did not have this value").with_help("start it again")
-                );
+    /// Adds the parts of the requests that `origin` leads to. Says whether one of them is new to the sync.
+    pub(super) fn add_requests(&mut self, index: usize, origin: Origin<'_>) -> Result<bool, Error> {
+        let ListRun { state, queue, planner, .. } = &mut self.lists[index];
+        let mut has_new = false;
+        for request in
+            state.plan.requests(origin.parents).map_err(|error| state.plan.explain(error, origin.parents))?
+        {
+            if self.is_over && !state.memory.requests.get(request.key).is_met() {
+                let error =
+                    bad_state("the run is finished, and did not have this value").with_help("start it again");
+                return Err(state.plan.explain(error, origin.parents));
             }
-            // A request that was met before may have been answered before the parent got this version.
-            if !is_met && let Some(parent) = version {
-                let version = xxh3_64_with_seed(parent.compact().as_bytes(), key);
-                state.versions().meet(version);
-                if self.is_in_step && is_known && state.versions().known.contains(version) {
-                    continue;
-                }
-            }
-            let mut ranges = state.pass.ranges;
-            if let Some((timeline, &bookmark)) = state.timeline.as_ref().zip(state.memory.behind.get(&key)) {
-                let bookmark = (bookmark > Point::MIN).then_some(bookmark);
-                let from = start_after(bookmark, timeline, &state.memory, ranges.whole.from)?;
-                ranges.changes_from = ranges.changes_from.min(from);
-                ranges.parents_from = ranges.parents_from.min(from);
-            }
-            let (range, delivered) = ranges_of(&state.plan, ranges, is_known);
-            if state.memory.meet(key) && !range.is_empty() {
-                let part = Part { key, parents: parents.clone(), range, delivered, ..Part::default() };
-                queue.push(Slot::new(part, request.paginator));
-                state.pass.counts.walks = state.pass.counts.walks.saturating_add(1);
-            }
+            has_new |= planner.add(request, origin, queue, state);
         }
-        Ok(())
+        Ok(has_new)
     }
 
     /// Passes on the next value, if this is a list of values. Says whether it has done anything.
     pub(super) fn take_value(&mut self, index: usize) -> bool {
-        let Some(values) = &mut self.lists[index].values else { return false };
+        let list = &mut self.lists[index];
+        let Some(values) = &mut list.values else { return false };
         let Some(value) = values.next() else {
-            self.lists[index].values = None;
+            list.values = None;
             return true;
         };
-        if let Err(error) =
-            value.and_then(|it| self.pass_to_children(index, Json::parse(&it)?, None, &Parents::default()))
-        {
+        list.state.pass.findings.has_an_answer = true;
+        let passed = value.and_then(|value| {
+            let (item, parents) = (Json::parse(&value)?, &Parents::default());
+            self.pass_to_children(
+                index,
+                &Parent { item, time: None, parents, lineage: &[], is_unchanged: false },
+            )
+        });
+        if let Err(error) = passed {
             self.lists[index].fail(error);
         }
         true
     }
 
-    /// Combines one waiting parent with the items of the list's other parents. Says whether there was any.
+    /// Makes one combination of a waiting parent with the items of the list's other parents. Says whether any was waiting.
     pub(super) fn combine(&mut self, index: usize) -> bool {
-        let (plan, first) = (Arc::clone(&self.lists[index].state.plan), self.lists[index].waiting.front());
-        if first.is_none() || !plan.other_parents.iter().all(|&other| self.is_finished(other)) {
+        let ListRun { state, combiner, .. } = &self.lists[index];
+        let others = &state.plan.other_parents;
+        if combiner.waiting.is_empty() || !others.iter().all(|&other| self.is_finished(other)) {
             return false;
         }
-        let mut combinations = Vec::from_iter(first.cloned());
-        for others in plan.other_parents.iter().map(|&other| &self.lists[other].collected) {
-            combinations =
-                combinations.iter().flat_map(|one| others.iter().map(|other| one.with(other))).collect();
-        }
-        match combinations
-            .iter()
-            .try_for_each(|it| self.add_parts(index, it, None).map_err(|error| plan.explain(error, it)))
-        {
-            Ok(()) => drop(self.lists[index].waiting.pop_front()),
-            Err(error) => self.lists[index].fail(error),
+        match combiner.peek(&Vec::from_iter(others.iter().map(|&other| &self.lists[other].collected))) {
+            None => self.lists[index].combiner.finish_first(),
+            Some(parents) => match self.add_requests(index, Origin::of(&parents)) {
+                Ok(_) => self.lists[index].combiner.advance(),
+                Err(error) => self.lists[index].fail(error),
+            },
         }
         true
     }
-}
-
-/// Whether a later run may pass over the children of an item with this time, if the item has the same bytes then.
-///
-/// It may not while the time is still the present. A parent that is dated today by the day alone looks the same
-/// after each further change to its children today.
-fn may_pass_over(list: &ListState, time: Point) -> bool {
-    let is_past =
-        Some(time.saturating_add(list.memory.item_unit)) <= list.pass.start.map(|start| start.earliest);
-    list.mode.is_incremental
-        && list.plan.walks_only_changes
-        && (list.memory.scale == Some(Scale::Number) || is_past)
-}
-
-/// The range that a new part asks for, and the range of it that is delivered.
-fn ranges_of(list: &PlannedList, ranges: Ranges, is_known: bool) -> (Range, Range) {
-    let from = |after_bookmark| if is_known { after_bookmark } else { ranges.whole.from };
-    let delivered = Range { from: from(ranges.changes_from), ..ranges.whole };
-    let asked = if list.children.is_empty() {
-        delivered
-    } else if !list.walks_only_changes {
-        // A child may change while its parent does not, so every parent is needed.
-        Range::default()
-    } else if list.is_delivered {
-        Range { from: from(ranges.parents_from).min(delivered.from), ..delivered }
-    } else {
-        Range { from: from(ranges.parents_from), ..delivered }
-    };
-    (asked, delivered)
 }

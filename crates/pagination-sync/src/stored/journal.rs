@@ -1,60 +1,89 @@
 //! The digests of a state, as lines of text that a commit can add to.
+//!
+//! A line is a list's name, a kind, digests in base64 and, for requests, the entry that they share as JSON. Of two
+//! lines that name one request, the later counts.
+
+use std::collections::BTreeMap;
 
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD as BASE64;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use crate::memory::{ListMemory, Memory, Unsaved};
+use super::v2;
+use crate::memory::{ListMemory, Memory, RecentRow, Requests};
 use crate::time::Point;
 
-const KEYS_IN_A_LINE: usize = 8192;
+const DIGESTS_IN_A_LINE: usize = 8192;
 
-/// The journal as it has been saved. Each line is a list's name, a kind, and base64.
+/// The journal as it has been saved.
 #[derive(Default)]
 pub(crate) struct Journal {
     /// Taken line by line. The checkpoint holds it, which ties the two together.
     pub(crate) digest: u64,
 }
 
-impl Journal {
-    /// Adds the journal's digests to `memory`. `None` if it is not the one that `digest` describes.
-    pub(super) fn read(text: &str, digest: u64, memory: &mut Memory) -> Option<Self> {
-        let mut journal = Self::default();
-        for line in text.lines() {
-            journal.digest = xxh3_64_with_seed(line.as_bytes(), journal.digest);
-            let (name, rest) = line.split_once(' ')?;
-            let (kind, bytes) = rest.split_once(' ')?;
-            let (list, bytes) = (memory.lists.get_mut(name)?, BASE64.decode(bytes).ok()?);
-            let keys = bytes.as_chunks().0.iter().copied().map(u64::from_le_bytes);
-            match kind {
-                "known" => list.known.extend(keys),
-                "met" => list.met.extend(keys),
-                "skipped" => list.skipped.extend(keys),
-                "recent" => list.recent.items.extend(bytes.as_chunks().0.iter().filter_map(timed_digest)),
-                "behind" => {
-                    let entries = bytes.as_chunks().0.iter().filter_map(timed_digest);
-                    list.behind.extend(entries.map(|(time, key)| (key, time)));
-                }
-                _ => return None,
-            }
-        }
-        (journal.digest == digest).then_some(journal)
-    }
+/// One line, as every version has it.
+pub(super) struct Line<'a> {
+    pub(super) list: &'a str,
+    pub(super) kind: &'a str,
+    pub(super) bytes: Vec<u8>,
+    entry: &'a str,
+}
 
-    /// All of `memory`, as a new journal.
-    pub(crate) fn whole(lists: &[(&str, &ListMemory)]) -> (Self, String) {
-        let (mut journal, mut text) = (Self::default(), String::new());
-        for &(name, list) in lists {
-            for (kind, keys) in [("known", &list.known), ("met", &list.met), ("skipped", &list.skipped)] {
-                journal.write(&mut text, name, kind, keys.iter().map(u64::to_le_bytes));
+impl Line<'_> {
+    pub(super) fn keys(&self) -> impl Iterator<Item = u64> {
+        self.bytes.as_chunks().0.iter().copied().map(u64::from_le_bytes)
+    }
+}
+
+/// Gives each line to `take`. `None` if that fails, or if the journal is not the one that `digest` describes.
+pub(super) fn read_lines(
+    text: &str,
+    digest: u64,
+    mut take: impl FnMut(Line<'_>) -> Option<()>,
+) -> Option<()> {
+    let mut found = 0;
+    for line in text.lines() {
+        found = xxh3_64_with_seed(line.as_bytes(), found);
+        let mut words = line.splitn(4, ' ');
+        let (list, kind, bytes) = (words.next()?, words.next()?, BASE64.decode(words.next()?).ok()?);
+        take(Line { list, kind, bytes, entry: words.next().unwrap_or_default() })?;
+    }
+    (found == digest).then_some(())
+}
+
+/// Adds the lines of a journal of the present version to `memory`.
+pub(super) fn read(text: &str, digest: u64, memory: &mut Memory) -> Option<()> {
+    read_lines(text, digest, |line| {
+        let (list, _) = memory.lists.get_mut(line.list)?;
+        let requests = match line.kind {
+            "requests" => &mut list.requests,
+            "parents" => &mut list.parent_versions,
+            "rows" => {
+                list.recent.load(line.bytes.as_chunks().0.iter().filter_map(row_of));
+                return Some(());
             }
-            journal.write_timed(
+            _ => return None,
+        };
+        let entry = serde_json::from_str::<v2::Entry>(line.entry).ok()?.into();
+        line.keys().for_each(|key| requests.set(key, &entry));
+        Some(())
+    })
+}
+
+impl Journal {
+    /// All that is remembered of `lists`, as a new journal.
+    pub(crate) fn whole<'a>(lists: impl Iterator<Item = (&'a str, &'a ListMemory)>) -> (Self, String) {
+        let (mut journal, mut text) = (Self::default(), String::new());
+        for (name, list) in lists {
+            journal.write_requests(&mut text, (name, "requests"), &list.requests, list.requests.iter());
+            journal.write_requests(
                 &mut text,
-                name,
-                "behind",
-                list.behind.iter().map(|(&key, &time)| (time, key)),
+                (name, "parents"),
+                &list.parent_versions,
+                list.parent_versions.iter(),
             );
-            journal.write_timed(&mut text, name, "recent", list.recent.items.iter().copied());
+            journal.write_rows(&mut text, name, list.recent.rows());
         }
         (journal, text)
     }
@@ -62,51 +91,74 @@ impl Journal {
     /// The lines that bring the saved journal up to date, and whether they replace it.
     #[cfg_attr(not(feature = "export"), expect(dead_code, reason = "only an output keeps a journal"))]
     pub(crate) fn take_change(&mut self, mut lists: Vec<(&str, &mut ListMemory)>) -> (String, bool) {
-        let is_outdated = lists.iter().any(|(_, list)| list.unsaved.is_outdated || !list.unsaved.is_kept);
-        let mut text = String::new();
-        for (name, ListMemory { unsaved, recent, .. }) in &mut lists {
-            let unsaved = std::mem::replace(unsaved, Unsaved { is_kept: true, ..Unsaved::default() });
-            if !is_outdated {
-                self.write(&mut text, name, "met", unsaved.met.into_iter().map(u64::to_le_bytes));
-                self.write(&mut text, name, "skipped", unsaved.skipped.into_iter().map(u64::to_le_bytes));
-                let added = &recent.items[recent.items.len().saturating_sub(unsaved.recent)..];
-                self.write_timed(&mut text, name, "recent", added.iter().copied());
+        let (mut text, mut is_outdated) = (String::new(), false);
+        for (name, ListMemory { requests, parent_versions, recent, .. }) in &mut lists {
+            match (requests.take_unsaved(), parent_versions.take_unsaved(), recent.take_unsaved()) {
+                (Some(keys), Some(versions), Some(rows)) if !is_outdated => {
+                    self.write_requests(&mut text, (name, "requests"), requests, keys.into_iter());
+                    self.write_requests(&mut text, (name, "parents"), parent_versions, versions.into_iter());
+                    self.write_rows(&mut text, name, rows);
+                }
+                _ => is_outdated = true,
             }
         }
         if is_outdated {
-            (*self, text) = Self::whole(&Vec::from_iter(lists.iter().map(|(name, list)| (*name, &**list))));
+            (*self, text) = Self::whole(lists.iter().map(|(name, list)| (*name, &**list)));
         }
         (text, is_outdated)
     }
 
-    fn write_timed(
+    fn write_requests(
         &mut self,
         text: &mut String,
-        name: &str,
-        kind: &str,
-        entries: impl Iterator<Item = (Point, u64)>,
+        (name, kind): (&str, &str),
+        requests: &Requests,
+        keys: impl Iterator<Item = (u64, u32)>,
     ) {
-        let bytes = entries.map(|(time, digest)| time.to_le_bytes().into_iter().chain(digest.to_le_bytes()));
-        self.write(text, name, kind, bytes);
+        let mut write = |index: u32, bytes: Vec<u8>| {
+            // Nothing in it can fail to serialize, and an empty text would be refused as damaged.
+            let entry =
+                serde_json::to_string(&v2::Entry::from(requests.entry(index).clone())).unwrap_or_default();
+            self.write(text, &format!("{name} {kind} {} {entry}", BASE64.encode(bytes)));
+        };
+        let mut lines = BTreeMap::<u32, Vec<u8>>::new();
+        for (key, index) in keys {
+            let bytes = lines.entry(index).or_default();
+            bytes.extend(key.to_le_bytes());
+            if bytes.len() == 8 * DIGESTS_IN_A_LINE {
+                write(index, lines.remove(&index).unwrap_or_default());
+            }
+        }
+        lines.into_iter().for_each(|(index, bytes)| write(index, bytes));
     }
 
-    fn write(
-        &mut self,
-        text: &mut String,
-        name: &str,
-        kind: &str,
-        entries: impl Iterator<Item: IntoIterator<Item = u8>>,
-    ) {
-        let mut entries = entries.peekable();
-        while entries.peek().is_some() {
-            let bytes: Vec<_> = entries.by_ref().take(KEYS_IN_A_LINE).flatten().collect();
-            let line = format!("{name} {kind} {}", BASE64.encode(bytes));
-            self.digest = xxh3_64_with_seed(line.as_bytes(), self.digest);
-            text.extend([&line, "\n"]);
+    fn write_rows(&mut self, text: &mut String, name: &str, rows: &[RecentRow]) {
+        for rows in rows.chunks(DIGESTS_IN_A_LINE) {
+            let bytes = Vec::from_iter(rows.iter().map(bytes_of));
+            self.write(text, &format!("{name} rows {}", BASE64.encode(bytes.as_flattened())));
         }
+    }
+
+    fn write(&mut self, text: &mut String, line: &str) {
+        self.digest = xxh3_64_with_seed(line.as_bytes(), self.digest);
+        text.extend([line, "\n"]);
     }
 }
 
-fn timed_digest(bytes: &[u8; 24]) -> Option<(Point, u64)> {
-    Some((Point::from_le_bytes(*bytes.first_chunk()?), u64::from_le_bytes(*bytes.last_chunk()?)))
+fn bytes_of(row: &RecentRow) -> [u8; 32] {
+    let mut bytes = [0; 32];
+    bytes[..16].copy_from_slice(&row.time.to_le_bytes());
+    bytes[16..24].copy_from_slice(&row.digest.to_le_bytes());
+    bytes[24..28].copy_from_slice(&row.id.to_le_bytes());
+    bytes[28..].copy_from_slice(&row.request.to_le_bytes());
+    bytes
+}
+
+fn row_of(bytes: &[u8; 32]) -> Option<RecentRow> {
+    Some(RecentRow {
+        time: Point::from_le_bytes(*bytes.first_chunk()?),
+        digest: u64::from_le_bytes(*bytes[16..].first_chunk()?),
+        id: u32::from_le_bytes(*bytes[24..].first_chunk()?),
+        request: u32::from_le_bytes(*bytes.last_chunk()?),
+    })
 }

@@ -6,6 +6,7 @@
 mod convert;
 mod journal;
 mod v1;
+mod v2;
 
 use std::fmt;
 use std::str::FromStr;
@@ -17,14 +18,16 @@ use pagination_core::{Error, Json};
 use serde::{Deserialize, Serialize};
 
 use crate::error::bad_state;
-use crate::memory::{ListMemory, Memory, SavedRun};
+use crate::memory::{ListMemory, Memory, Unfinished};
+use crate::plan::Plan;
 
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
 /// Where a run has come to, exact to the item, and what an incremental run remembers for the next.
 ///
 /// The default is that of a run that has not begun. It prints and parses as versioned JSON, and works with any serde
-/// format. It holds no credentials, but it does hold the values of parents whose children are not finished.
+/// format. It holds no credentials, but it does hold the values of parents whose children are not finished,
+/// unless those values are secrets.
 ///
 /// ```
 /// # fn demo(job: pagination_sync::Job, state: pagination_sync::State) -> Result<(), pagination_core::Error> {
@@ -61,47 +64,54 @@ impl State {
         Self { checkpoint: checkpoint.into(), journal: journal.into() }
     }
 
-    /// What is remembered, the run that was in progress, and the journal as it stands.
-    pub(crate) fn read(&self) -> Result<(Memory, Option<SavedRun>, Journal), Error> {
+    /// What is remembered. Without the `plan`, a state of version 1 lacks its unfinished run.
+    pub(crate) fn read(&self, plan: Option<&Plan>) -> Result<Memory, Error> {
         if self.checkpoint.is_empty() && self.journal.is_empty() {
-            return Ok((Memory::default(), None, Journal::default()));
+            return Ok(Memory::default());
         }
-        let v1::Content { journal, memory, run } =
-            serde_json::from_str(&self.content()?).map_err(|_| damaged())?;
-        let lists = memory.lists.into_iter().map(|(name, list)| (name, list.into())).collect();
-        let mut memory =
-            Memory { is_incremental: memory.is_incremental, proved_lists: memory.proved_lists, lists };
-        let journal = Journal::read(&self.journal, journal, &mut memory).ok_or_else(damaged)?;
-        Ok((memory, run.map(Into::into), journal))
-    }
-
-    fn content(&self) -> Result<String, Error> {
         let envelope = Envelope::parse(&self.checkpoint).ok_or_else(damaged)?;
-        check_version(envelope.version().ok_or_else(damaged)?)?;
-        Ok(envelope.content("state").ok_or_else(damaged)?.into_owned())
+        let version = check_version(envelope.version().ok_or_else(damaged)?)?;
+        let content = envelope.content("state").ok_or_else(damaged)?;
+        if version == 1 {
+            return v1::read(&content, &self.journal, plan).ok_or_else(damaged);
+        }
+        let v2::Content { journal, is_incremental, is_over, lists } =
+            serde_json::from_str(&content).map_err(|_| damaged())?;
+        let lists = lists.into_iter().map(|(name, list)| (name, list.into_memory())).collect();
+        let mut memory = Memory { is_incremental, is_over, lists };
+        journal::read(&self.journal, journal, &mut memory).ok_or_else(damaged)?;
+        Ok(memory)
+    }
+
+    /// A state keeps the version that it was written in until a run has gone on from it.
+    fn version(&self) -> u32 {
+        Envelope::parse(&self.checkpoint).and_then(Envelope::version).unwrap_or(VERSION)
     }
 }
 
-/// The checkpoint's text, for a journal whose digest is `journal`.
-pub(crate) fn checkpoint_text(
-    memory: &Memory,
-    lists: &[(&str, &ListMemory)],
-    run: Option<SavedRun>,
-    journal: u64,
+/// The checkpoint's text, for the lists of a run and the others that `memory` still has.
+pub(crate) fn checkpoint_text<'a>(
+    memory: &'a Memory,
+    of_run: impl Iterator<Item = (&'a str, &'a ListMemory, Unfinished)>,
+    journal: &Journal,
 ) -> String {
-    let lists = lists.iter().map(|&(name, list)| (name.to_owned(), list.into())).collect();
-    let memory =
-        v1::Memory { is_incremental: memory.is_incremental, proved_lists: memory.proved_lists, lists };
+    let others =
+        memory.lists.iter().map(|(name, (list, unfinished))| (name.as_str(), list, unfinished.clone()));
+    let lists = of_run
+        .chain(others)
+        .map(|(name, list, unfinished)| (name.to_owned(), v2::List::new(list, unfinished)));
+    let &Memory { is_incremental, is_over, .. } = memory;
+    let content = v2::Content { journal: journal.digest, is_incremental, is_over, lists: lists.collect() };
     // Nothing in it can fail to serialize, and an empty text would be refused as damaged.
-    let content =
-        serde_json::to_string(&v1::Content { journal, memory, run: run.map(Into::into) }).unwrap_or_default();
-    Envelope::seal(VERSION, "state", &content)
+    Envelope::seal(VERSION, "state", &serde_json::to_string(&content).unwrap_or_default())
 }
 
-fn check_version(version: u32) -> Result<(), Error> {
+fn check_version(version: u32) -> Result<u32, Error> {
     match version {
-        VERSION => Ok(()),
-        other => Err(bad_state(format!("the state has version {other}, and this release reads {VERSION}"))),
+        1..=VERSION => Ok(version),
+        _ => {
+            Err(bad_state(format!("the state has version {version}, and this release reads up to {VERSION}")))
+        }
     }
 }
 
@@ -112,7 +122,7 @@ pub(crate) fn damaged() -> Error {
 impl From<State> for Stored {
     fn from(state: State) -> Self {
         Self {
-            version: VERSION,
+            version: state.version(),
             checkpoint: state.checkpoint.to_string(),
             journal: state.journal.to_string(),
         }
@@ -125,7 +135,10 @@ impl TryFrom<Stored> for State {
     fn try_from(stored: Stored) -> Result<Self, Error> {
         check_version(stored.version)?;
         let state = Self::of(stored.checkpoint, stored.journal);
-        state.read()?;
+        state.read(None)?;
+        if !state.checkpoint.is_empty() && state.version() != stored.version {
+            return Err(damaged());
+        }
         Ok(state)
     }
 }

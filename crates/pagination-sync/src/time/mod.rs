@@ -1,15 +1,19 @@
 //! Ranges of time: the settings, how times are spelled, and how a range is cut.
 
+mod ends;
 mod format;
 mod range;
 mod span;
+mod spans;
 mod spelling;
 mod timeline;
 
 use std::fmt;
 
+pub(crate) use ends::Shape;
 pub(crate) use range::Range;
 pub use span::Span;
+pub(crate) use spans::Spans;
 pub(crate) use spelling::Scale;
 pub(crate) use timeline::{Bound, Timeline};
 
@@ -47,6 +51,7 @@ pub(crate) const DAY: Point = 24 * 60 * MINUTE;
 #[must_use]
 pub struct Time {
     path: String,
+    is_by_clock: bool,
     send_since: Option<String>,
     send_until: Option<String>,
     since: Option<String>,

@@ -14,10 +14,6 @@ pub(crate) struct Range {
 }
 
 impl Range {
-    pub(crate) fn is_all(&self) -> bool {
-        *self == Self::default()
-    }
-
     pub(crate) fn is_empty(self) -> bool {
         self.length().is_some_and(|length| length <= 0)
     }

@@ -1,13 +1,12 @@
 //! How one list spells its times, in requests and in items.
 
-use jiff::ToSpan;
 use jiff::tz::{AmbiguousOffset, TimeZone};
 use pagination_core::strategy::Token;
 use pagination_core::{Error, ErrorKind, Remedy};
 use serde::{Deserialize, Serialize};
 
 use super::format::{Format, Stamp, Unreadable, zoned};
-use super::{DAY, Point, SECOND, Time};
+use super::{DAY, Point, SECOND, Shape, Time};
 use crate::error::setup;
 
 /// What a list's times are.
@@ -26,6 +25,7 @@ pub(crate) struct Spelling {
     pub(super) zone: Option<TimeZone>,
     /// The coarser of the two formats' units.
     unit: Point,
+    request_unit: Point,
 }
 
 impl Spelling {
@@ -43,7 +43,8 @@ impl Spelling {
         }
         // The server may filter by a finer time than its items show, and an item belongs where its own time says.
         let unit = request.iter().chain(&item).map(Format::unit).max().unwrap_or(1);
-        Ok(Self { unit, formats: request.zip(item), zone })
+        let request_unit = request.as_ref().map_or(1, Format::unit);
+        Ok(Self { unit, request_unit, formats: request.zip(item), zone })
     }
 
     pub(crate) fn scale(&self) -> Option<Scale> {
@@ -55,7 +56,8 @@ impl Spelling {
     pub(crate) fn default_to(&mut self, scale: Scale) {
         if self.formats.is_none() {
             let format = if scale == Scale::Number { Format::Number } else { Format::Rfc3339 };
-            (self.unit, self.formats) = (format.unit(), Some((format.clone(), format)));
+            (self.unit, self.request_unit) = (format.unit(), format.unit());
+            self.formats = Some((format.clone(), format));
         }
     }
 
@@ -90,18 +92,32 @@ impl Spelling {
         })
     }
 
-    /// The latest time that a request can spell and that is a whole unit before `from`.
-    pub(super) fn write_start(&self, from: Point) -> Result<Token, Error> {
-        // Many servers refuse a negative number, and none is taken to have one unless the range does.
-        let before = self.moved(from, -1);
-        let before = before.saturating_sub(self.fold_margin(before));
-        self.write(if from >= 0 && self.scale() == Some(Scale::Number) { before.max(0) } else { before })
+    /// The least difference that a request can spell.
+    pub(crate) fn request_unit(&self) -> Point {
+        self.request_unit
     }
 
-    /// The earliest time that a request can spell and that is not before `to`.
-    pub(super) fn write_end(&self, to: Point) -> Result<Token, Error> {
-        let after = self.moved(to.saturating_sub(1), 1);
-        self.write(after.saturating_add(self.fold_margin(after)))
+    /// What a request sends for a range that starts at `from`. Writing cuts it to the request's unit.
+    pub(super) fn start_sent(&self, from: Point, shape: Shape) -> Point {
+        let before = match shape {
+            Shape::Exact => return from,
+            Shape::Fine => from.saturating_sub(self.request_unit),
+            Shape::Usual | Shape::OpenEnds => self.moved(from, -1),
+        };
+        let before = before.saturating_sub(self.fold_margin(before));
+        // Many servers refuse a negative number, and none is taken to have one unless the range does.
+        if from >= 0 && self.scale() == Some(Scale::Number) { before.max(0) } else { before }
+    }
+
+    /// What a request sends for a range that ends at `to`. Once writing has cut it, it is still not before `to`.
+    pub(super) fn end_sent(&self, to: Point, shape: Shape) -> Point {
+        let after = match shape {
+            Shape::Fine | Shape::Exact if self.request_unit < self.unit => {
+                to.saturating_add(self.request_unit - 1)
+            }
+            _ => self.moved(to.saturating_sub(1), 1),
+        };
+        if shape == Shape::Exact { after } else { after.saturating_add(self.fold_margin(after)) }
     }
 
     /// When a zone's clocks go back, an hour of local times comes twice, and a time without an offset does not say
@@ -127,9 +143,8 @@ impl Spelling {
 
     /// Cuts `point` to `unit`. A day starts at midnight in the list's zone.
     pub(crate) fn floor(&self, point: Point, unit: Point) -> Point {
-        let day = zoned(point, self.zone.as_ref())
-            .filter(|_| unit == DAY)
-            .and_then(|time| time.start_of_day().ok());
+        let start_of_day = || zoned(point, self.zone.as_ref())?.start_of_day().ok();
+        let day = if unit == DAY { start_of_day() } else { None };
         day.map_or(point.saturating_sub(point.rem_euclid(unit.max(1))), |day| day.timestamp().as_nanosecond())
     }
 
@@ -140,11 +155,14 @@ impl Spelling {
     }
 
     /// Goes by the calendar if the unit is a day, since a zone's day may have 23 or 25 hours.
-    fn moved(&self, point: Point, units: i8) -> Point {
-        let by_calendar = zoned(point, self.zone.as_ref()).filter(|_| self.unit == DAY);
-        match by_calendar.and_then(|time| time.checked_add(units.days()).ok()) {
+    pub(crate) fn moved(&self, point: Point, units: Point) -> Point {
+        let by_calendar = || {
+            let days = jiff::Span::new().try_days(i64::try_from(units).ok()?).ok()?;
+            zoned(point, self.zone.as_ref())?.checked_add(days).ok()
+        };
+        match if self.unit == DAY { by_calendar() } else { None } {
             Some(time) => time.timestamp().as_nanosecond(),
-            None => point.saturating_add(self.unit * Point::from(units)),
+            None => point.saturating_add(self.unit.saturating_mul(units)),
         }
     }
 }

@@ -1,7 +1,7 @@
 //! A list's [`Time`] settings, checked and ready for use.
 
 use pagination_core::strategy::Token;
-use pagination_core::{Error, ErrorKind, Json, JsonKind, Paginator, Path, Remedy};
+use pagination_core::{Error, ErrorKind, Json, JsonKind, Path, Remedy};
 
 use super::format::{Stamp, Unreadable, read_iso};
 use super::spelling::{Spelling, name_the_zone};
@@ -75,13 +75,18 @@ impl Timeline {
 
     /// The range that the user asked for, in a run that starts `now`.
     pub(crate) fn range(&self, now: Point) -> Range {
-        let unit = self.spelling.unit();
-        let is_needed = self.settings.send_until.is_some() && self.spelling.scale() == Some(Scale::Instant);
-        let just_after_now = is_needed.then(|| now - now.rem_euclid(unit) + unit);
         Range {
             from: self.since.map(|it| it.at(now)),
-            to: self.until.map(|it| it.at(now)).or(just_after_now),
+            to: self.until.map(|it| it.at(now)).or(self.default_end(now)),
         }
+    }
+
+    /// Where a range ends that needs an end and was given none: just after `now`.
+    pub(crate) fn default_end(&self, now: Point) -> Option<Point> {
+        let (spelling, Time { send_until, window, .. }) = (&self.spelling, &self.settings);
+        let is_needed = self.until.is_none() && (send_until.is_some() || window.is_some());
+        (is_needed && spelling.scale() == Some(Scale::Instant))
+            .then(|| spelling.moved(spelling.floor(now, spelling.unit()), 1))
     }
 
     pub(crate) fn has_until(&self) -> bool {
@@ -90,6 +95,14 @@ impl Timeline {
 
     pub(crate) fn window(&self) -> Result<Option<Point>, Error> {
         self.settings.window.map(|window| self.length("window", window)).transpose()
+    }
+
+    pub(crate) fn has_own_overlap(&self) -> bool {
+        self.settings.overlap.is_some()
+    }
+
+    pub(crate) fn has_window(&self) -> bool {
+        self.settings.window.is_some()
     }
 
     pub(crate) fn overlap(&self) -> Result<Point, Error> {
@@ -119,47 +132,36 @@ impl Timeline {
         Range { from: send_since.as_ref().and(range.from), to: send_until.as_ref().and(range.to) }
     }
 
-    /// Each target with the value that asks `request` for `range`, in a run that covers `whole`.
-    ///
-    /// An open end is left as the request has it, with two exceptions: a placeholder, and a value that `whole` replaces
-    /// in other requests, which may be a mere stand-in. Unless they reach further, those get the start of 1970 or the
-    /// day after `now`, or more where `whole` needs it.
-    pub(crate) fn values(
-        &self,
-        request: &Paginator,
-        range: Range,
-        whole: Range,
-        now: Point,
-    ) -> Result<Vec<(&str, Option<Token>)>, Error> {
-        let (spelling, mut values) = (&self.spelling, Vec::new());
-        let needs_a_value = |target: &str, has_end: bool, is_wide_enough: &dyn Fn(Point) -> bool| {
-            let is_too_narrow =
-                |own: Token| !spelling.read_as_request(&own.to_text()).is_some_and(is_wide_enough);
-            target.starts_with('{') || (has_end && request.value_at(target).is_some_and(is_too_narrow))
-        };
-        if let Some(target) = self.settings.send_since.as_deref() {
-            let earliest =
-                whole.from.filter(|&from| from < 0).map_or(0, |from| from.saturating_sub(spelling.unit()));
-            let open = || {
-                needs_a_value(target, whole.from.is_some(), &|own| own <= earliest)
-                    .then(|| spelling.write(earliest))
-            };
-            values.extend(
-                range.from.map(|from| spelling.write_start(from)).or_else(open).map(|it| (target, it)),
-            );
-        }
-        if let Some(target) = self.settings.send_until.as_deref() {
-            let latest = match spelling.scale() {
-                Some(Scale::Number) => i64::MAX.into(),
-                _ => whole.to.map_or(now, |to| to.max(now)).saturating_add(DAY),
-            };
-            let open = || {
-                needs_a_value(target, whole.to.is_some(), &|own| own >= latest)
-                    .then(|| spelling.write(latest))
-            };
-            values.extend(range.to.map(|to| spelling.write_end(to)).or_else(open).map(|it| (target, it)));
-        }
-        values.into_iter().map(|(target, value)| Ok((target, Some(value?)))).collect()
+    /// Where the start and the end of a range are sent.
+    pub(crate) fn targets(&self) -> (Option<&str>, Option<&str>) {
+        (self.settings.send_since.as_deref(), self.settings.send_until.as_deref())
+    }
+
+    pub(crate) fn sends_both_ends(&self) -> bool {
+        matches!(self.targets(), (Some(_), Some(_)))
+    }
+
+    /// Whether the items have no time to go by.
+    pub(crate) fn is_by_clock(&self) -> bool {
+        self.settings.is_by_clock
+    }
+
+    /// Whether each request is for one period, such as a day, and says nothing of what has changed in it.
+    pub(crate) fn asks_for_periods(&self) -> bool {
+        let is_one_unit = |window| window < 2 * self.spelling.unit();
+        self.is_by_clock()
+            && self.window().ok().flatten().is_some_and(|it| is_one_unit(it) || !self.sends_both_ends())
+    }
+
+    /// `since` as the user wrote it.
+    pub(crate) fn since_text(&self) -> Option<&str> {
+        self.settings.since.as_deref()
+    }
+
+    /// The earliest time that an item can show which appears after `point`, if it is at most `overlap` late.
+    pub(crate) fn look_back(&self, point: Point, overlap: Point, item_unit: Point) -> Point {
+        let start = point.saturating_sub(overlap);
+        self.spelling.floor(start.saturating_sub(self.spelling.fold_margin(start)), item_unit)
     }
 
     /// The names of the placeholders among its targets.
@@ -221,7 +223,7 @@ impl Timeline {
             ))
     }
 
-    /// What a bookmark depends on.
+    /// What coverage depends on.
     pub(crate) fn identity(&self) -> String {
         self.path.to_string()
     }

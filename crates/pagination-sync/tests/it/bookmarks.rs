@@ -230,9 +230,9 @@ fn a_numeric_token_that_does_not_count_cannot_shift() {
 }
 
 #[test]
-fn a_change_in_the_first_second_of_a_run_keeps_the_bookmark_without_a_warning() {
-    assert_eq!(shifted(by_offset(), since(), NOW), (Verdict::Proved, vec![4]));
-    assert_eq!(shifted(by_offset(), january(), NOW), (Verdict::Proved, vec![4]));
+fn an_id_shows_a_change_in_the_first_second_of_a_run() {
+    assert_eq!(shifted(by_offset(), since(), NOW), (Verdict::Doubted, vec![4]));
+    assert_eq!(shifted(by_offset(), january(), NOW), (Verdict::Doubted, vec![4]));
 }
 
 #[test]
@@ -275,10 +275,13 @@ fn a_since_that_is_left_out_still_holds_and_is_named_once() {
 }
 
 #[test]
-fn finished_windows_are_not_asked_for_again_even_if_they_were_empty() {
+fn empty_windows_are_asked_for_again_only_after_the_latest_row() {
     let time = since().send_until("until").since("2020-01-01").window(Duration::from_secs(10 * DAY as u64));
-    let mut mirror = Mirror::new(rows(time), &Feed::new([]).api());
-    assert_eq!([mirror.run().requests.len(), mirror.run().requests.len()], [7, 1]);
+    let feed = Feed::new([35 * DAY]);
+    let mut mirror = Mirror::new(rows(time), &feed.api());
+    assert_eq!([mirror.run().requests.len(), mirror.run().requests.len()], [7, 3]);
+    feed.put(2, 36 * DAY);
+    assert_eq!(mirror.run().proved(), [2]);
 }
 
 #[test]

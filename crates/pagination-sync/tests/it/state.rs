@@ -55,7 +55,7 @@ fn no_cut_or_changed_byte_goes_unnoticed() {
 fn an_error_says_what_is_wrong_with_the_text() {
     for (text, words) in [
         (SYNCED.replace("bookmark", "bookmarc"), "damaged, or has been edited"),
-        (r#"{"version":2,"other":[]}"#.to_owned(), "has version 2"),
+        (r#"{"version":3,"other":[]}"#.to_owned(), "has version 3"),
         (r#"{"name":"app"}"#.to_owned(), "not the state of a run"),
     ] {
         let error = text.parse::<State>().unwrap_err();

@@ -1,0 +1,191 @@
+//! Decides which items of a page are delivered, and which are passed to their children.
+//!
+//! An item is dropped only if it lies outside the user's range, has been delivered, or will be with another piece.
+
+use pagination_core::{Page, WarningKind};
+use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
+
+use super::list_state::ListState;
+use super::planner::Asked;
+use super::strays::{Sighting, Strays};
+use crate::memory::{Coverage, Matching, Part, RecentRow, Role};
+use crate::time::{DAY, Point, Range, Spans};
+
+/// For one page.
+pub(super) struct RowFilter {
+    key: u64,
+    /// The items that belong to the page's part, and those that the server could be expected to send for it.
+    own: Range,
+    reach: Range,
+    /// From this time on, a later part has the items.
+    end: Option<Point>,
+    /// What all parts of the request ask for in this run.
+    asked: Spans,
+    has_other_pieces: bool,
+    coverage: Coverage,
+    is_delivered: bool,
+    /// The walk goes on after rows that it has delivered.
+    is_resumed: bool,
+    is_counted: bool,
+}
+
+/// What becomes of an item that is not dropped.
+#[derive(Default)]
+pub(super) struct Fate {
+    pub(super) is_delivered: bool,
+    /// It is taken to have been delivered only for its old time. If it leads to a new request, it is new after all.
+    pub(super) may_be_new: bool,
+    /// Its children have been walked since it last changed.
+    pub(super) is_unchanged: bool,
+    /// How a sync remembers it if it is delivered, or the remembered row that it repeats.
+    pub(super) row: Option<RecentRow>,
+    pub(super) repeats: Option<usize>,
+}
+
+impl RowFilter {
+    /// `is_resumed` says that the walk of `part` was opened at a checkpoint.
+    pub(super) fn new(page: &Page, part: &Part, is_resumed: bool, list: &ListState) -> Self {
+        let coverage = list.memory.requests.get(part.key).coverage().clone();
+        let asked = Asked::new(list, &coverage).all;
+        Self {
+            key: part.key,
+            own: part.own_range(),
+            reach: list.timeline.as_ref().map(|timeline| timeline.reach(part.range)).unwrap_or_default(),
+            end: part.end,
+            has_other_pieces: list.item_times().is_some() && asked != part.range.into(),
+            asked,
+            coverage,
+            is_delivered: list.plan.is_delivered && part.role == Role::Read,
+            is_resumed: is_resumed && !part.repeats_rows,
+            is_counted: part.may_have_shifted || page.is_counted(),
+        }
+    }
+
+    /// `None` if the item at `index` is dropped.
+    pub(super) fn judge(
+        &self,
+        page: &Page,
+        index: usize,
+        time: Option<Point>,
+        strays: &mut Strays,
+        list: &mut ListState,
+    ) -> Option<Fate> {
+        let Some(time) = time else { return Some(self.without_a_time(page, index, list)) };
+        if self.end.is_some_and(|end| time >= end) || !self.takes(page, index, time, strays, list) {
+            return None;
+        }
+        let is_far = !self.reach.contains(time);
+        let mut fate =
+            Fate { is_unchanged: !is_far && self.coverage.children.contains(time), ..Fate::default() };
+        if !self.is_delivered || !list.pass.range.contains(time) {
+            return Some(fate);
+        }
+        if !list.mode.is_incremental {
+            return Some(Fate { is_delivered: true, ..fate });
+        }
+        let row = self.recent_row(page, index, time, self.key);
+        let recent = &list.memory.recent;
+        fate.repeats = recent
+            .find(row.digest, if self.own.contains(time) { self.matching(&row) } else { Matching::Any });
+        let is_covered = self.coverage.rows.contains(time);
+        if fate.repeats.is_some() {
+            fate.is_unchanged = self.coverage.children.contains(time);
+            return Some(fate);
+        }
+        // The server has sent a row from well before its range, so it filters by something else, which has changed.
+        let is_forgotten = is_covered && Some(time) <= recent.forgotten;
+        if is_forgotten && is_far {
+            let message =
+                "the server has sent rows from before the range that was asked for, which may be repeats";
+            list.remark(WarningKind::Duplicates, message);
+        }
+        list.memory.facts.has_strays |= is_far;
+        (fate.is_delivered, fate.may_be_new, fate.row) = (!is_forgotten || is_far, is_forgotten, Some(row));
+        fate.is_unchanged &= !(is_covered && fate.is_delivered);
+        Some(fate)
+    }
+
+    /// Whether the item counts for this piece, and not for another piece or for none.
+    fn takes(
+        &self,
+        page: &Page,
+        index: usize,
+        time: Point,
+        strays: &mut Strays,
+        list: &mut ListState,
+    ) -> bool {
+        let Some(timeline) = list.item_times() else { return true };
+        let (is_own, is_asked) = (self.own.contains(time), self.asked.contains(time));
+        if !is_own && !is_asked && !list.pass.range.contains(time) {
+            return false;
+        }
+        let (unit, item_unit) = (timeline.spelling.unit(), list.memory.facts.item_unit);
+        let margin = if list.has_instants() { DAY + 2 * unit } else { 3 };
+        let is_far_from_a_cut = self.own.widened(-margin).contains(time);
+        if !self.has_other_pieces || (is_far_from_a_cut && !strays.awaits_any()) {
+            return true;
+        }
+        // Say items show only their day, and a piece starts at noon. Then an item of that day may belong to either piece.
+        let is_coarse = item_unit > unit;
+        let may_be_own =
+            is_coarse && Some(time) < self.own.from && Some(time.saturating_add(item_unit)) > self.own.from;
+        let id = id_digest(page, index);
+        let mark = match id {
+            Some(id) if !is_coarse => xxh3_64_with_seed(&time.to_le_bytes(), id),
+            _ => xxh3_64(page.raw_item(index).compact().as_bytes()),
+        };
+        let row = Sighting { piece: self.own, time, mark, id };
+        if is_own || may_be_own || !is_asked {
+            return strays.take(&row);
+        }
+        let is_far = !self.reach.contains(time);
+        if !strays.has_finished(time) {
+            if is_far {
+                strays.expect(&row);
+            }
+            return false;
+        }
+        let is_taken = strays.take(&row);
+        if is_taken && is_far {
+            let message = "the server filters otherwise than its items' times show, so some rows came with a later range";
+            list.remark(WarningKind::ListChanged, message);
+        }
+        is_taken
+    }
+
+    fn without_a_time(&self, page: &Page, index: usize, list: &ListState) -> Fate {
+        let fate = Fate { is_delivered: self.is_delivered, ..Fate::default() };
+        let (Some(timeline), true) = (&list.timeline, self.is_delivered && list.mode.is_incremental) else {
+            return fate;
+        };
+        // Equal rows of two days are two rows. Only an id shows that a row in the overlap of two ranges is the same.
+        let is_known_by_id = page.item_id(index).is_some() && !timeline.asks_for_periods();
+        let seed = match self.own.from {
+            Some(from) if !is_known_by_id => xxh3_64_with_seed(&from.to_le_bytes(), self.key),
+            _ => self.key,
+        };
+        // The row's own time is not known, so it is remembered until all of its range is covered.
+        let latest = self.own.to.map_or(list.date.unwrap_or(list.mode.now), |to| to.saturating_sub(1));
+        let row = self.recent_row(page, index, latest, seed);
+        let repeats = list.memory.recent.find(row.digest, self.matching(&row));
+        Fate { is_delivered: repeats.is_none(), row: Some(row), repeats, ..fate }
+    }
+
+    fn recent_row(&self, page: &Page, index: usize, time: Point, seed: u64) -> RecentRow {
+        let digest = xxh3_64_with_seed(page.raw_item(index).compact().as_bytes(), seed);
+        RecentRow { time, digest, id: id_digest(page, index).unwrap_or(0) as u32, request: self.key as u32 }
+    }
+
+    fn matching(&self, row: &RecentRow) -> Matching {
+        match (self.is_counted && row.id != 0, self.is_resumed) {
+            // New rows push a counted list along, so that one row can come on two pages.
+            (true, _) => Matching::Any,
+            (false, true) => Matching::OnceIfSettled,
+            (false, false) => Matching::Once,
+        }
+    }
+}
+
+pub(super) fn id_digest(page: &Page, index: usize) -> Option<u64> {
+    Some(xxh3_64(page.item_id(index)?.raw().as_bytes()))
+}
