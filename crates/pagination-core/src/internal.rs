@@ -9,7 +9,7 @@ pub use crate::paginator::PlaceholderNames;
 use crate::paginator::Reply;
 pub use crate::request::{SecretSet, names_a_secret};
 pub use crate::util::block_on;
-use crate::{blocking, stream};
+use crate::{Path, blocking, stream};
 
 /// A group of walks on a blocking transport.
 pub fn blocking_group(transport: impl blocking::Transport, settings: &GroupSettings) -> WalkGroup {
@@ -24,4 +24,9 @@ pub fn stream_group(transport: impl stream::Transport, settings: &GroupSettings)
 /// Whether the page's walk has been told to believe no count that it was not given.
 pub fn ignores_counts(page: &Reply<'_>) -> bool {
     page.ignores_counts
+}
+
+/// The key of each member of an item that `path` may lead into. For `a.b || c` these are `a`, `a.b` and `c`.
+pub fn top_level_keys(path: &Path) -> Vec<String> {
+    path.top_level_keys()
 }

@@ -128,6 +128,17 @@ impl Path {
         })
     }
 
+    /// The key of each member of the outermost object that the path may lead into.
+    pub(crate) fn top_level_keys(&self) -> Vec<String> {
+        let mut found = Vec::new();
+        for (key, _) in self.alternatives.iter().flat_map(|steps| keys(steps)) {
+            if !found.iter().any(|known| *known == key) {
+                found.push(key.into_owned());
+            }
+        }
+        found
+    }
+
     /// The steps of a path that names exactly one place.
     pub(super) fn sole_steps(&self) -> Option<&[Segment]> {
         match &self.alternatives[..] {

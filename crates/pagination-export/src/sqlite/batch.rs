@@ -8,6 +8,7 @@ use rusqlite::types::Null;
 
 use super::database::{Database, quote};
 use super::layout::Column;
+use super::versions::TimeFunction;
 use crate::Error;
 
 /// A full batch has about this many values, or one row if that is wider.
@@ -35,14 +36,19 @@ enum Value {
 }
 
 impl Batch {
-    pub(super) fn new(table: &str, columns: &[Column]) -> Self {
+    pub(super) fn new(table: &str, columns: &[Column], time: Option<&TimeFunction>) -> Self {
         let width = columns.len().max(1);
         let rows = VALUES.div_ceil(width);
+        let statement = |rows| {
+            let row = format!("({})", vec!["?"; columns.len()].join(","));
+            let values = format!("({}) VALUES {}", names(columns.iter()), vec![row; rows].join(","));
+            upsert(table, columns, &values, time)
+        };
         Self {
             columns: width,
             rows,
-            insert_one: insert_statement(table, columns, 1),
-            insert_full: insert_statement(table, columns, rows),
+            insert_one: statement(1),
+            insert_full: statement(rows),
             values: Vec::new(),
             text: String::new(),
         }
@@ -113,19 +119,23 @@ impl Batch {
     }
 }
 
-/// An upsert, since `INSERT OR REPLACE` would delete any row that clashes in a unique index of the user's.
-fn insert_statement(table: &str, columns: &[Column], rows: usize) -> String {
-    let row = format!("({})", vec!["?"; columns.len()].join(","));
-    let (all, rows) = (names(columns.iter()), vec![row; rows].join(","));
+/// The statement that writes `rows`, which is a list of columns and their values, to a table that has `columns`.
+///
+/// It is an upsert, since `INSERT OR REPLACE` would delete any row that clashes in a unique index of the user's.
+pub(super) fn upsert(table: &str, columns: &[Column], rows: &str, time: Option<&TimeFunction>) -> String {
     // Without the alias, a table called `excluded` would be updated with its own values.
-    let insert = format!("INSERT INTO {} AS target ({all}) VALUES {rows}", quote(table));
+    let insert = format!("INSERT INTO {} AS target {rows}", quote(table));
     let key = names(columns.iter().filter(|column| column.is_key));
     let others = columns.iter().filter(|column| !column.is_key);
     let updates: Vec<_> = others.map(|column| format!("{0} = excluded.{0}", quote(&column.name))).collect();
     match (key.is_empty(), updates.is_empty()) {
         (true, _) => insert,
         (false, true) => format!("{insert} ON CONFLICT ({key}) DO NOTHING"),
-        (false, false) => format!("{insert} ON CONFLICT ({key}) DO UPDATE SET {}", updates.join(", ")),
+        (false, false) => {
+            let condition =
+                time.map(|time| format!(" WHERE {}", time.condition(columns))).unwrap_or_default();
+            format!("{insert} ON CONFLICT ({key}) DO UPDATE SET {}{condition}", updates.join(", "))
+        }
     }
 }
 

@@ -80,20 +80,43 @@ impl Catalog<'_> {
                 }
             }
         }
-        Ok(found.map(|(job, _)| job))
+        if let Some((job, _)) = found {
+            return Ok(Some(job));
+        }
+        // A reservation only leads a job to its state. It never stands in the way of a job that has rows.
+        for table in tables {
+            if let Some(job) = self.reserved_by(table)? {
+                return Ok(Some(job));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Lets `job` find its state by the name `table`, although it has written no such table.
+    pub(super) fn reserve(&self, table: &str, list: &str, job: Job) -> Result<(), Error> {
+        let entry = Entry { list: list.to_owned(), job: Some(job), columns: Vec::new() };
+        self.set_entry(&reservation_of(table), table, &entry)
+    }
+
+    pub(super) fn reserved_by(&self, table: &str) -> Result<Option<Job>, Error> {
+        Ok(self.entry(&reservation_of(table))?.and_then(|entry| entry.job))
+    }
+
+    pub(super) fn cancel_reservation(&self, table: &str) -> Result<(), Error> {
+        self.drop_table(&reservation_of(table))
     }
 
     /// The jobs that write to `table`, or stage rows for it.
     pub(super) fn jobs_of(&self, table: &str) -> Result<Vec<Job>, Error> {
         self.0.values(
-            "SELECT DISTINCT job FROM _pagination_tables WHERE target = ? AND job IS NOT NULL",
+            "SELECT DISTINCT job FROM _pagination_tables WHERE target = ? AND job IS NOT NULL AND columns != '[]'",
             [table],
         )
     }
 
     /// A table other than `table` that `job` has written `list` to.
     pub(super) fn other_table(&self, job: Job, list: &str, table: &str) -> Result<Option<String>, Error> {
-        let query = "SELECT target FROM _pagination_tables WHERE job = ? AND list = ? AND target != ?";
+        let query = "SELECT target FROM _pagination_tables WHERE job = ? AND list = ? AND target != ? AND columns != '[]'";
         Ok(self.0.values(query, params![job, list, table])?.pop())
     }
 
@@ -164,4 +187,9 @@ impl Catalog<'_> {
         Error::new(ErrorKind::Resume, format!("the state in {} is damaged", self.0.name))
             .with_help(format!("choose another file, or drop the tables whose names start with {PREFIX}"))
     }
+}
+
+/// The name of the entry that reserves `table`. No table has that name, and the entry has no columns.
+fn reservation_of(table: &str) -> String {
+    format!("{PREFIX}none_{table}")
 }

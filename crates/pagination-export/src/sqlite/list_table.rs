@@ -1,153 +1,75 @@
 //! One list's table during a run: where its rows go, and how staged rows take the place of the old ones.
 
-use pagination_core::{Json, Path};
+use pagination_core::Json;
 
-use super::catalog::{Catalog, Entry, Job, PREFIX};
+use super::catalog::{Catalog, Entry, Job};
 use super::database::{Database, quote};
-use super::layout::{Layout, Source};
+use super::plan::Plan;
 use super::table::{Table, add_column};
-use crate::{Ending, Error, ErrorKind, OutputList, WriteMode};
-
-const DROP_IT: &str = "choose another table, or drop this one";
+use super::versions::TimeFunction;
+use crate::internal::ItemTime;
+use crate::{Ending, Error, ErrorKind, OutputList};
 
 pub(super) struct ListTable {
-    list: String,
+    pub(super) list: OutputList,
     /// The table that users read.
     target: String,
+    /// What the target was before this run.
+    before: Before,
     /// The target, or its staging table.
     table: Table,
     job: Option<Job>,
     pub(super) has_pages: bool,
+    /// How the list has ended, if that is not how the run has.
+    pub(super) ending: Option<Ending>,
+    /// The list's index and where its items have their time, until the first item makes a SQL function of them.
+    pub(super) time: Option<(usize, ItemTime)>,
     /// How many items have been written, if the table has a primary key and was empty before them.
     written: Option<u64>,
 }
 
-/// A list, and what the builder was told about it.
-pub(super) struct Plan<'a> {
-    pub(super) database: &'a Database,
-    pub(super) list: &'a OutputList,
-    pub(super) target: &'a str,
-    pub(super) key: &'a [Path],
+#[derive(Clone, Copy, PartialEq)]
+enum Before {
+    Missing,
+    /// It was there, and no state covered it.
+    WithoutJob,
+    WithJob,
 }
 
-impl Plan<'_> {
-    /// Finds or makes the table for the rows. A run that keeps no state has no `job`, and replaces every table.
-    pub(super) fn open(&self, job: Option<Job>) -> Result<ListTable, Error> {
-        let exists = match self.database.kind_of(self.target)? {
-            Some(kind) if kind != "table" => {
-                return Err(self
-                    .refusal(&format!("is the name of a {kind}"))
-                    .with_help("choose another table"));
-            }
-            kind => kind.is_some(),
+impl ListTable {
+    /// A run that keeps no state has no `job`, and replaces every table.
+    pub(super) fn open(plan: &Plan<'_>, job: Option<Job>) -> Result<Self, Error> {
+        let before = match Catalog(plan.database).entry(plan.target)? {
+            Some(Entry { job: Some(_), .. }) => Before::WithJob,
+            Some(_) if plan.database.kind_of(plan.target)?.is_some() => Before::WithoutJob,
+            _ => Before::Missing,
         };
-        if exists && Catalog(self.database).entry(self.target)?.is_none() {
-            return Err(self.refusal("was not made by an export").with_help(DROP_IT));
-        }
-        let table = match job {
-            Some(job) => self.resume(job, exists)?,
-            // Another name than a job's staging table has, which has to survive if this run fails.
-            None => self.create(format!("{PREFIX}temp_{}", self.target))?,
-        };
-        let is_counted = !self.key.is_empty() && !self.database.has_rows(&table.name)?;
-        Ok(ListTable {
-            list: self.list.name.clone(),
-            target: self.target.to_owned(),
+        let table = plan.open(job)?;
+        let is_counted = !plan.key.is_empty() && !plan.database.has_rows(&table.name)?;
+        Ok(Self {
+            list: plan.list.clone(),
+            target: plan.target.to_owned(),
+            before,
             table,
             job,
             has_pages: false,
+            ending: None,
+            time: None,
             written: is_counted.then_some(0),
         })
     }
 
-    fn resume(&self, job: Job, exists: bool) -> Result<Table, Error> {
-        let (catalog, list) = (Catalog(self.database), &self.list.name);
-        if catalog.jobs_of(self.target)?.iter().any(|other| *other != job) {
-            return Err(self.refusal("belongs to another job"));
-        }
-        if let Some(other) = catalog.other_table(job, list, self.target)? {
-            let message =
-                format!("the list `{list}` was begun in the table `{other}`, not `{}`", self.target);
-            return Err(
-                Error::new(ErrorKind::Resume, message).with_help("use the table that it was begun with")
-            );
-        }
-        let staging = format!("{PREFIX}new_{}", self.target);
-        let (entry, staged) = (catalog.entry(self.target)?, catalog.entry(&staging)?);
-        if let Some(other) =
-            entry.iter().chain(&staged).find(|entry| entry.job.is_some() && entry.list != *list)
-        {
-            return Err(self.refusal(&format!("holds the list `{}`, not `{list}`", other.list)));
-        }
-        if let Some(staged) = staged.filter(|_| self.list.is_resumed) {
-            return self.reopen(staging, staged);
-        }
-        catalog.drop_table(&staging)?;
-
-        let appends = self.list.mode == WriteMode::Append;
-        match entry {
-            // After a run that stopped at a limit, the rows so far are in the target.
-            Some(entry) if entry.job.is_some() && (appends || self.list.is_resumed) => {
-                self.reopen(self.target.to_owned(), entry)
-            }
-            _ if !appends => self.create(staging),
-            Some(entry) if exists => {
-                let table = self.reopen(self.target.to_owned(), entry)?;
-                if self.key.is_empty() && self.database.has_rows(self.target)? {
-                    return Err(self
-                        .refusal("has rows, but no state and no primary key, so a sync would repeat them")
-                        .with_help(DROP_IT));
-                }
-                Ok(table)
-            }
-            _ => self.create(self.target.to_owned()),
-        }
+    pub(super) fn check_item(&self, item: Json<'_>) -> Result<(), pagination_core::Error> {
+        self.table.check_key(&self.list.name, item)
     }
 
-    fn create(&self, name: String) -> Result<Table, Error> {
-        Table::create(self.database, name, self.key)
-    }
-
-    /// Checks that the table called `name` still has the shape of `entry`, and that this is the one asked for.
-    fn reopen(&self, name: String, entry: Entry) -> Result<Table, Error> {
-        let names = self.database.columns_of(&name)?;
-        if names.is_empty() {
-            return Err(self.refusal("is missing, although its state is there"));
-        }
-        if let Some(lost) = entry.columns.iter().find(|column| !names.contains(&column.name)) {
-            return Err(self.refusal(&format!("has lost its column `{}`", lost.name)));
-        }
-        let key = || entry.columns.iter().take_while(|column| column.is_key);
-        let actual: Vec<String> =
-            self.database.values("SELECT name FROM pragma_table_info(?) WHERE pk ORDER BY pk", [&name])?;
-        if !key().map(|column| &column.name).eq(&actual)
-            || !key().map(|column| column.holds.clone()).eq(self.key.iter().map(Source::of_key))
-        {
-            let asked: Vec<_> = self.key.iter().map(Path::to_string).collect();
-            return Err(self.refusal(&format!(
-                "has {}, but this run has {}",
-                key_text(&actual),
-                key_text(&asked)
-            )));
-        }
-        Ok(Table::existing(name, self.key, Layout::of_table(entry.columns, &names)))
-    }
-
-    fn refusal(&self, flaw: &str) -> Error {
-        Error::new(ErrorKind::Resume, format!("the table `{}` in {} {flaw}", self.target, self.database.name))
-            .with_help("choose another table, or replace this one with a run that neither resumes nor syncs")
-    }
-}
-
-fn key_text(key: &[String]) -> String {
-    if key.is_empty() { "no primary key".to_owned() } else { format!("the primary key `{}`", key.join(", ")) }
-}
-
-impl ListTable {
     pub(super) fn insert(&mut self, database: &Database, item: Json<'_>) -> Result<(), Error> {
+        if let Some((index, time)) = self.time.take() {
+            self.table.compare_versions_by(database, TimeFunction::define(database, index, time)?)?;
+        }
         self.has_pages = true;
         self.written = self.written.map(|written| written + 1);
-        self.table.insert(database, &self.list, item)
+        self.table.insert(database, &self.list.name, item)
     }
 
     /// The list's name and the number of its items that have replaced another of this run, if any are known to.
@@ -157,7 +79,7 @@ impl ListTable {
         let rows =
             database.values::<i64>(&format!("SELECT count(*) FROM {}", quote(&self.table.name)), [])?.pop();
         let repeats = written.saturating_sub(rows.map_or(written, i64::unsigned_abs));
-        Ok((repeats > 0).then(|| (self.list.clone(), repeats)))
+        Ok((repeats > 0).then(|| (self.list.name.clone(), repeats)))
     }
 
     /// Brings the table and its entry in the catalog up to date.
@@ -166,17 +88,92 @@ impl ListTable {
         if !std::mem::take(&mut self.table.has_changed) {
             return Ok(());
         }
-        let entry =
-            Entry { list: self.list.clone(), job: self.job, columns: self.table.layout.columns().to_vec() };
-        Catalog(database).set_entry(&self.table.name, &self.target, &entry)
+        Catalog(database).set_entry(&self.table.name, &self.target, &self.entry(self.job))
     }
 
-    /// Puts the staged rows in the target's place, if there are any and the run has ended well.
-    pub(super) fn finish(&mut self, database: &Database, ending: Ending) -> Result<(), Error> {
-        if self.table.name == self.target || ending == Ending::Failed {
+    fn entry(&self, job: Option<Job>) -> Entry {
+        Entry { list: self.list.name.clone(), job, columns: self.table.layout.columns().to_vec() }
+    }
+
+    /// Does with the rows what the list's ending asks for, in a run that has come to `run_ending`.
+    pub(super) fn finish(&mut self, database: &Database, run_ending: Ending) -> Result<(), Error> {
+        self.flush(database)?;
+        let ending = self.ending.unwrap_or(run_ending);
+        if self.table.name == self.target {
+            let is_unread = match ending {
+                Ending::Skipped => !self.has_pages || !database.has_rows(&self.target)?,
+                Ending::Failed => !self.has_pages,
+                Ending::Finished | Ending::Stopped | Ending::Partial => false,
+            };
+            if is_unread {
+                self.give_back_target(database)?;
+            }
+        } else {
+            self.end_staging(database, ending)?;
+        }
+        let catalog = Catalog(database);
+        match self.job {
+            Some(job) if !catalog.jobs_of(&self.target)?.contains(&job) => {
+                catalog.reserve(&self.target, &self.list.name, job)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Undoes the making or taking over of a target that has got no rows. An empty table would pass for an empty list,
+    /// and would make the next run keep its name and its primary key.
+    fn give_back_target(&mut self, database: &Database) -> Result<(), Error> {
+        let catalog = Catalog(database);
+        match self.before {
+            Before::Missing => catalog.drop_table(&self.target),
+            Before::WithoutJob => catalog.set_entry(&self.target, &self.target, &self.entry(None)),
+            Before::WithJob => Ok(()),
+        }
+    }
+
+    fn end_staging(&mut self, database: &Database, ending: Ending) -> Result<(), Error> {
+        match ending {
+            Ending::Finished | Ending::Stopped => return self.publish(database, ending),
+            Ending::Partial if !self.target_has_rows(database)? => {
+                return self.publish(database, ending);
+            }
+            Ending::Partial => self.merge(database)?,
+            // Even an empty staging table tells the run that resumes that the job's rows in the target are the old ones.
+            Ending::Failed
+                if self.job.is_some()
+                    && (self.before == Before::WithJob || database.has_rows(&self.table.name)?) =>
+            {
+                return Ok(());
+            }
+            Ending::Failed | Ending::Skipped => {}
+        }
+        Catalog(database).drop_table(&self.table.name)
+    }
+
+    fn target_has_rows(&self, database: &Database) -> Result<bool, Error> {
+        Ok(database.kind_of(&self.target)?.is_some() && database.has_rows(&self.target)?)
+    }
+
+    /// Writes the staged rows over those of the target that have their keys. A target with another key stays as it is.
+    fn merge(&mut self, database: &Database) -> Result<(), Error> {
+        let (catalog, key) = (Catalog(database), self.table.key());
+        let Some(entry) = catalog.entry(&self.target)? else { return Ok(()) };
+        if key.is_empty() || entry.list != self.list.name {
             return Ok(());
         }
-        self.table.flush(database)?;
+        let job = entry.job;
+        let plan = Plan { database, list: &self.list, target: &self.target, key };
+        let mut target = match plan.reopen(self.target.clone(), entry) {
+            Err(error) if error.kind() == ErrorKind::Resume => return Ok(()),
+            target => target?,
+        };
+        target.take_rows_of(database, &self.table)?;
+        let entry = Entry { columns: target.layout.columns().to_vec(), ..self.entry(job) };
+        catalog.set_entry(&self.target, &self.target, &entry)
+    }
+
+    /// Puts the staged rows in the target's place.
+    fn publish(&mut self, database: &Database, ending: Ending) -> Result<(), Error> {
         let old_columns = database.columns_of(&self.target)?;
         let has_rows = database.has_rows(&self.table.name)?;
         // The run that goes on from a limit will replace the rows of a list that this one did not reach.
@@ -187,7 +184,9 @@ impl ListTable {
 
         let catalog = Catalog(database);
         if self.job.is_none() {
-            catalog.jobs_of(&self.target)?.into_iter().try_for_each(|job| catalog.remove_job(job))?;
+            let mut jobs =
+                catalog.jobs_of(&self.target)?.into_iter().chain(catalog.reserved_by(&self.target)?);
+            jobs.try_for_each(|job| catalog.remove_job(job))?;
         }
         let definitions = database.indexes_and_triggers(&self.target)?;
         let views = database.values::<String>("SELECT sql FROM sqlite_schema WHERE type = 'view'", [])?;

@@ -8,7 +8,9 @@ mod catalog;
 mod database;
 mod layout;
 mod list_table;
+mod plan;
 mod table;
+mod versions;
 
 use std::collections::{BTreeMap, HashMap};
 use std::fmt;
@@ -18,9 +20,11 @@ use pagination_core::{Json, Path};
 
 use self::catalog::{Catalog, Job, PREFIX};
 use self::database::Database;
-use self::list_table::{ListTable, Plan};
+use self::list_table::ListTable;
+use self::plan::Plan;
 use crate::columns::parse_path;
 use crate::file::save_schedule::SaveTimer;
+use crate::internal::ItemTime;
 use crate::{Commit, Ending, Error, ErrorKind, Output, OutputList, Saved};
 
 /// Writes each list to a table of a SQLite database, with a column for each top-level field. It needs the feature `sqlite`.
@@ -169,7 +173,7 @@ impl SqliteOutput {
         };
         let open = |list: &OutputList| {
             let key = self.keys.get(&list.name).and_then(|key| key.as_deref().ok()).unwrap_or_default();
-            Plan { database, list, target: self.table_of(list), key }.open(job)
+            ListTable::open(&Plan { database, list, target: self.table_of(list), key }, job)
         };
         let lists = lists.iter().map(open).collect::<Result<_, _>>()?;
         Ok(Run { lists, job, has_state: found.is_some(), save_timer: SaveTimer::start() })
@@ -203,7 +207,10 @@ impl Run {
     }
 
     fn finish(&mut self, database: &Database, commit: &Commit<'_>, ending: Ending) -> Result<(), Error> {
-        if ending == Ending::Failed && self.job.is_none() {
+        let has_failed =
+            |list: &ListTable| matches!(list.ending, None | Some(Ending::Failed | Ending::Skipped));
+        let publishes_nothing = ending == Ending::Failed && self.lists.iter().all(has_failed);
+        if publishes_nothing && self.job.is_none() {
             // No run can go on from the staged rows.
             database.run("ROLLBACK; BEGIN IMMEDIATE")?;
             if Catalog(database).exists()? {
@@ -211,8 +218,11 @@ impl Run {
             }
             return database.run("COMMIT");
         }
-        // A first run that got nothing leaves no state, which would refuse the corrected request.
-        if ending == Ending::Failed && !self.has_state && !self.lists.iter().any(|list| list.has_pages) {
+        // A first run that got nothing leaves no state, which would refuse the corrected request. A sync needs its state
+        // even so, since that fixes where it starts.
+        let needs_state =
+            self.has_state || self.lists.iter().any(|list| list.has_pages || list.list.is_synced);
+        if publishes_nothing && !needs_state {
             return Ok(());
         }
         self.lists.iter_mut().try_for_each(|list| list.finish(database, ending))?;
@@ -252,6 +262,10 @@ impl Output for SqliteOutput {
         })
     }
 
+    fn end_list(&mut self, list: usize, ending: Ending) -> Result<(), Error> {
+        self.attempt(|run, _| run.list(list).map(|list| list.ending = Some(ending)))
+    }
+
     fn finish(&mut self, commit: &Commit<'_>, ending: Ending) -> Result<(), Error> {
         self.repeated_keys = self.attempt(|run, database| {
             let counts = run.lists.iter_mut().filter_map(|list| list.repeated_keys(database).transpose());
@@ -260,6 +274,16 @@ impl Output for SqliteOutput {
         })?;
         self.end_run();
         Ok(())
+    }
+
+    fn check_item(&self, list: usize, item: Json<'_>) -> Result<(), pagination_core::Error> {
+        self.run.as_ref().and_then(|run| run.lists.get(list)).map_or(Ok(()), |list| list.check_item(item))
+    }
+
+    fn compare_versions_by(&mut self, list: usize, time: ItemTime) {
+        if let Some(table) = self.run.as_mut().and_then(|run| run.lists.get_mut(list)) {
+            table.time = Some((list, time));
+        }
     }
 }
 

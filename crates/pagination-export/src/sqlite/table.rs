@@ -2,17 +2,20 @@
 
 use std::fmt::Write;
 
-use pagination_core::{Json, JsonKind, Path};
+use pagination_core::{Error as CoreError, ErrorKind as CoreKind, Json, JsonKind, Path};
 
-use super::batch::{Batch, names};
+use super::batch::{Batch, names, upsert};
 use super::database::{Database, quote};
 use super::layout::{Column, Layout, Source};
+use super::versions::TimeFunction;
 use crate::{Error, ErrorKind, rows};
 
 pub(super) struct Table {
     pub(super) name: String,
     pub(super) layout: Layout,
     key: Vec<Path>,
+    /// Decides between two versions of a row, if the items have times.
+    time: Option<TimeFunction>,
     batch: Batch,
     /// Whether the catalog lacks some of the columns.
     pub(super) has_changed: bool,
@@ -26,8 +29,32 @@ impl Table {
     }
 
     pub(super) fn existing(name: String, key: &[Path], layout: Layout) -> Self {
-        let batch = Batch::new(&name, layout.columns());
-        Self { name, layout, key: key.to_vec(), batch, has_changed: true }
+        let batch = Batch::new(&name, layout.columns(), None);
+        Self { name, layout, key: key.to_vec(), time: None, batch, has_changed: true }
+    }
+
+    /// From now on, a row replaces the one that has its key only if it is no older.
+    pub(super) fn compare_versions_by(
+        &mut self,
+        database: &Database,
+        time: TimeFunction,
+    ) -> Result<(), Error> {
+        self.flush(database)?;
+        self.batch = Batch::new(&self.name, self.layout.columns(), Some(&time));
+        self.time = Some(time);
+        Ok(())
+    }
+
+    pub(super) fn key(&self) -> &[Path] {
+        &self.key
+    }
+
+    /// Refuses an item of `list` that lacks a part of the primary key.
+    pub(super) fn check_key(&self, list: &str, item: Json<'_>) -> Result<(), CoreError> {
+        match self.key.iter().find(|path| is_missing(item.get(path))) {
+            Some(path) => Err(missing_key(list, path)),
+            None => Ok(()),
+        }
     }
 
     /// Writes `item`, which messages say is from `list`.
@@ -52,13 +79,8 @@ impl Table {
             if matches!(column.holds, Source::Path(_)) {
                 *value = item.get(path);
             }
-            if value.is_none_or(|value| value.kind() == JsonKind::Null) {
-                let message = format!("an item of `{list}` has no value for its primary key `{path}`");
-                let help = match path.to_string().contains(',') {
-                    true => "give each field of the key as a value of its own",
-                    false => "choose a key that every item has",
-                };
-                return Err(Error::new(ErrorKind::Item, message).with_help(help));
+            if is_missing(*value) {
+                return Err(Error::of_kind(ErrorKind::Item, missing_key(list, path)));
             }
         }
 
@@ -70,6 +92,23 @@ impl Table {
             self.add_columns(database, known)?;
         }
         self.batch.push(database, &values)
+    }
+
+    /// Writes the rows of `other`, which has the same primary key. It writes none if their fields do not all fit.
+    pub(super) fn take_rows_of(&mut self, database: &Database, other: &Self) -> Result<(), Error> {
+        let (known, theirs) = (self.layout.columns().len(), other.layout.columns());
+        let places = theirs.iter().map(|column| match &column.holds {
+            Source::Field(key) => self.layout.field(key, 0),
+            source => Some(self.layout.other(source.clone())),
+        });
+        let places = places.collect::<Option<Vec<_>>>();
+        self.add_columns(database, known)?;
+        let Some(places) = places else { return Ok(()) };
+        let columns = self.layout.columns();
+        let (to, from) = (names(places.iter().map(|&place| &columns[place])), names(theirs.iter()));
+        // Without a WHERE, SQLite would read the upsert's ON as part of a join.
+        let rows = format!("({to}) SELECT {from} FROM {} WHERE true", quote(&other.name));
+        database.run(&upsert(&self.name, columns, &rows, other.time.as_ref()))
     }
 
     /// Inserts the rows that are waiting.
@@ -109,7 +148,7 @@ impl Table {
         for column in self.layout.columns().iter().skip(known) {
             add_column(database, &self.name, &column.name)?;
         }
-        self.batch = Batch::new(&self.name, self.layout.columns());
+        self.batch = Batch::new(&self.name, self.layout.columns(), self.time.as_ref());
         self.has_changed = true;
         Ok(())
     }
@@ -117,6 +156,19 @@ impl Table {
 
 pub(super) fn add_column(database: &Database, table: &str, column: &str) -> Result<(), Error> {
     database.run(&format!("ALTER TABLE {} ADD COLUMN {}", quote(table), quote(column)))
+}
+
+fn is_missing(value: Option<Json<'_>>) -> bool {
+    value.is_none_or(|value| value.kind() == JsonKind::Null)
+}
+
+fn missing_key(list: &str, path: &Path) -> CoreError {
+    let help = match path.to_string().contains(',') {
+        true => "give each field of the key as a value of its own",
+        false => "choose a key that every item has",
+    };
+    let message = format!("an item of `{list}` has no value for its primary key `{path}`");
+    CoreError::new(CoreKind::Decode, message).with_help(help)
 }
 
 /// Sets a column's value, and gives the column. Of a key that an item repeats, the last value counts.

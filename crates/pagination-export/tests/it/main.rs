@@ -6,6 +6,8 @@ mod rows;
 mod run;
 mod sources;
 #[cfg(feature = "sqlite")]
+mod sqlite_endings;
+#[cfg(feature = "sqlite")]
 mod sqlite_jobs;
 #[cfg(feature = "sqlite")]
 mod sqlite_rows;

@@ -22,6 +22,11 @@ pub(crate) fn appended(name: &str) -> OutputList {
     OutputList::new(name, WriteMode::Append, false)
 }
 
+pub(crate) fn synced(mut list: OutputList) -> OutputList {
+    list.is_synced = true;
+    list
+}
+
 pub(crate) fn begin<O: Output>(mut output: O, lists: &[OutputList]) -> Result<O, Error> {
     output.load()?;
     output.begin(lists)?;
@@ -41,11 +46,23 @@ pub(crate) fn run(
     pages: &[(usize, &str)],
     ending: Ending,
 ) -> Result<(), Error> {
+    run_lists(output, lists, pages, &[], ending)
+}
+
+/// A whole run, in which some lists have `endings` of their own.
+pub(crate) fn run_lists(
+    output: impl Output,
+    lists: &[OutputList],
+    pages: &[(usize, &str)],
+    endings: &[(usize, Ending)],
+    ending: Ending,
+) -> Result<(), Error> {
     let mut output = begin(output, lists)?;
     for (list, items) in pages {
         page(&mut output, *list, items)?;
         output.commit(&DONE)?;
     }
+    endings.iter().try_for_each(|&(list, ending)| output.end_list(list, ending))?;
     output.finish(&DONE, ending)
 }
 
