@@ -9,7 +9,7 @@ pub use crate::paginator::PlaceholderNames;
 use crate::paginator::Reply;
 pub use crate::request::{SecretSet, names_a_secret};
 pub use crate::util::block_on;
-use crate::{Path, blocking, stream};
+use crate::{Paginator, Path, blocking, stream};
 
 /// A group of walks on a blocking transport.
 pub fn blocking_group(transport: impl blocking::Transport, settings: &GroupSettings) -> WalkGroup {
@@ -29,4 +29,9 @@ pub fn ignores_counts(page: &Reply<'_>) -> bool {
 /// The key of each member of an item that `path` may lead into. For `a.b || c` these are `a`, `a.b` and `c`.
 pub fn top_level_keys(path: &Path) -> Vec<String> {
     path.top_level_keys()
+}
+
+/// Whether a doubt fails the walks of `paginator`.
+pub fn is_strict(paginator: &Paginator) -> bool {
+    paginator.settings.is_strict
 }

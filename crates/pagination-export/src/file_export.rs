@@ -15,7 +15,7 @@ use crate::file::record::{FileRecord, State};
 use crate::file::save_schedule::SaveTimer;
 use crate::file::stored::{self, WALK};
 use crate::writer::try_for_each;
-use crate::{Ending, Error, ErrorKind, Export};
+use crate::{Ending, Error, ErrorKind, Export, state_file};
 
 /// A locked file that a walk is written to, from [`Export::create`] or [`Export::resume`].
 ///
@@ -28,6 +28,9 @@ use crate::{Ending, Error, ErrorKind, Export};
 /// file.write_pages(pagination_ureq::Client::new().pages(file.paginator()))?;
 /// # Ok::<(), pagination_export::Error>(())
 /// ```
+///
+/// The walk of a [strict](Paginator::strict) paginator replaces an older file only once it has ended well. Until then its
+/// rows wait beside the file.
 ///
 /// The file is written synchronously, also by the async method. The lock lasts until this is dropped.
 pub struct FileExport {
@@ -54,9 +57,13 @@ impl FileExport {
     pub(crate) fn create(export: &Export, path: &Path, paginator: &Paginator) -> Result<Self, Error> {
         export.check()?;
         paginator.check()?;
+        let mut file = DurableFile::new(export, Files::lock(path)?, Hashed::Whole);
+        if pagination_core::internal::is_strict(paginator) {
+            file.keep_older_copy();
+        }
         Ok(Self {
             paginator: paginator.clone(),
-            file: DurableFile::new(export, Files::lock(path)?, Hashed::Whole),
+            file,
             walk: None,
             has_written: false,
             is_finished: false,
@@ -79,7 +86,7 @@ impl FileExport {
     fn recover(&mut self, export: &Export) -> Result<(), Error> {
         let files = &self.file.files;
         let (name, checkpoint_name) = (files.name.clone(), files.checkpoint_name());
-        let Some(bytes) = files.read_checkpoint()? else {
+        let Some(bytes) = files.read_checkpoint()?.filter(|bytes| !state_file::is_unused(bytes)) else {
             return match files.length()? {
                 0 => Ok(()),
                 _ => Err(refusal(format!("{name} exists and has no checkpoint, so it cannot be resumed"))),
@@ -88,7 +95,7 @@ impl FileExport {
         let Record { file, walk } =
             stored::read(WALK, bytes).map_err(|flaw| refusal(format!("{checkpoint_name} {flaw}")))?;
         file.check_settings(&name, export)?;
-        if files.is_placeholder() {
+        if files.is_placeholder() && !file.is_staged {
             return Err(refusal(format!("{name} is missing, although {checkpoint_name} is there"))
                 .with_help("put the file back"));
         }
@@ -159,9 +166,8 @@ impl FileExport {
             let from = Instant::now();
             self.file.sync()?;
             // While rows are spooled the file stays empty. Saying so shows whether someone else has written to it.
-            let file = self.file.is_spooled().then(|| Digest::default().checksum());
             let mut record = self.file.record().clone();
-            record.file = file;
+            record.file = (self.file.is_spooled() && !record.is_staged).then(|| Digest::default().checksum());
             save(&mut self.file.files, &record, &self.walk)?;
             self.save_timer.saved(from);
         }
@@ -184,12 +190,9 @@ impl FileExport {
             } else {
                 self.file.files.remove_checkpoint()?;
             }
-            if self.keeps_checkpoint && ending == Ending::Stopped {
-                return Ok(());
-            }
-            self.is_finished = true;
+            self.is_finished = !self.keeps_checkpoint || ending == Ending::Finished;
         }
-        self.file.remove_spool()
+        if self.keeps_checkpoint && self.file.needs_spool() { Ok(()) } else { self.file.remove_spool() }
     }
 
     /// Ends the file after a failure. It holds every whole page, a JSON array stays open, and the checkpoint stays.

@@ -1,6 +1,7 @@
 //! What only `pagination-sync` and the command need. It is no part of the public API, and may change in any release.
 
 use std::fmt;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use pagination_core::Path;
@@ -23,4 +24,34 @@ impl fmt::Debug for ItemTime {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("ItemTime").field("path", &self.path).finish_non_exhaustive()
     }
+}
+
+/// The program that reads a stream, where written rows can lie unread, as in a pipe.
+pub trait StreamReader: Send + Sync {
+    /// Whether it is still there, and has taken everything that was written. It may wait for a moment.
+    fn has_caught_up(&self) -> bool;
+
+    /// Waits for it to take everything, after the run's last row.
+    fn wait(&self) -> Uptake;
+}
+
+/// What has become of the rows that were written to a stream.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Uptake {
+    /// They can be counted as delivered.
+    Taken,
+    /// Some are unread, and may stay so. The state stays as it was last saved.
+    Unread,
+    /// The reader has gone, and nothing says which rows it has used. The state goes back to what it was before the run.
+    ReaderGone,
+}
+
+/// Has `output` save its state only when `reader` has taken the rows that the state counts.
+pub fn watch_reader<W>(output: &mut crate::StreamOutput<W>, reader: impl StreamReader + 'static) {
+    output.reader = Some(Box::new(reader));
+}
+
+/// The state at `path`, and the files beside it that a run may overwrite or remove.
+pub fn state_paths(path: &std::path::Path) -> [PathBuf; 3] {
+    crate::state_file::paths(path)
 }

@@ -7,8 +7,11 @@ use std::time::Instant;
 
 use pagination_core::Json;
 
+use crate::error::IoContext;
 use crate::file::save_schedule::SaveTimer;
+use crate::internal::{StreamReader, Uptake};
 use crate::state_file::{OutputKind, StateFile};
+use crate::writer::OUTPUT;
 use crate::{Commit, Ending, Error, Output, OutputList, Saved, Writer};
 
 /// Writes one run of one list to `W`, and flushes after each page.
@@ -31,7 +34,13 @@ pub struct StreamOutput<W> {
     state: Option<StateFile>,
     /// What the state was before this run.
     loaded: Option<Saved>,
-    has_pages: bool,
+    was_unused: bool,
+    is_synced: bool,
+    /// How the list has ended, if that is not how the run has.
+    ending: Option<Ending>,
+    pub(crate) reader: Option<Box<dyn StreamReader>>,
+    /// Whether the last commit waits to be saved, and no row has been written since.
+    is_save_pending: bool,
     save_timer: SaveTimer,
 }
 
@@ -45,7 +54,11 @@ impl<W: Write> StreamOutput<W> {
             state_path: None,
             state: None,
             loaded: None,
-            has_pages: false,
+            was_unused: false,
+            is_synced: false,
+            ending: None,
+            reader: None,
+            is_save_pending: false,
             save_timer: SaveTimer::start(),
         }
     }
@@ -82,10 +95,35 @@ impl<W: Write> StreamOutput<W> {
             (Some(state), None) => state.remove(),
             (Some(mut state), Some(Saved { checkpoint, journal })) => {
                 state.add(&Commit { checkpoint, journal, clears_journal: true });
+                state.set_unused(self.was_unused);
                 state.finish()
             }
         };
         restored.err().unwrap_or(error)
+    }
+
+    /// Saves the last commit, unless some of the rows that it counts lie unread.
+    fn save_if_taken(&mut self) -> Result<(), Error> {
+        let from = Instant::now();
+        self.is_save_pending = self.reader.as_ref().is_some_and(|reader| !reader.has_caught_up());
+        if let Some(state) = self.state.as_mut().filter(|_| !self.is_save_pending) {
+            state.save().map_err(|error| self.give_up(error))?;
+        }
+        self.save_timer.saved(from);
+        Ok(())
+    }
+
+    /// To be called before anything is written for a page.
+    fn begin_page(&mut self) -> Result<(), Error> {
+        // The reader has had the time of a request to catch up, and this is the last moment at which that can be seen.
+        if self.is_save_pending {
+            self.save_if_taken()?;
+            self.is_save_pending = false;
+        }
+        if let Some(state) = &mut self.state {
+            state.set_unused(false);
+        }
+        Ok(())
     }
 
     /// Whether a flush gets the rows out. Those of CSV without declared columns wait for the end.
@@ -100,6 +138,7 @@ impl<W: Write> Output for StreamOutput<W> {
         let Some(path) = &self.state_path else { return Ok(None) };
         let mut state = StateFile::lock(path, OutputKind::Stream)?;
         self.loaded = state.load()?;
+        self.was_unused = state.is_unused();
         self.state = Some(state);
         Ok(self.loaded.clone())
     }
@@ -111,51 +150,57 @@ impl<W: Write> Output for StreamOutput<W> {
         if self.state.is_none() {
             self.load()?;
         }
+        self.is_synced = lists.iter().any(|list| list.is_synced);
         self.attempt(|_| Ok(()))
     }
 
     fn write(&mut self, list: usize, item: Json<'_>) -> Result<(), Error> {
-        self.has_pages = true;
+        self.begin_page()?;
         self.attempt(
             |writer| if list == 0 { writer.write_json(item) } else { Err(Error::no_such_list(list)) },
         )
     }
 
     fn end_page(&mut self, _: usize) -> Result<bool, Error> {
-        self.has_pages = true;
+        self.begin_page()?;
         self.attempt(Writer::flush)?;
         Ok(self.state.is_some() && self.is_streaming() && self.save_timer.is_due())
     }
 
     fn commit(&mut self, commit: &Commit<'_>) -> Result<(), Error> {
         self.attempt(Writer::flush)?;
-        let (from, is_streaming) = (Instant::now(), self.is_streaming());
         let Some(state) = &mut self.state else { return Ok(()) };
         state.add(commit);
-        if is_streaming {
-            state.save().map_err(|error| self.give_up(error))?;
-            self.save_timer.saved(from);
-        }
-        Ok(())
+        if self.is_streaming() { self.save_if_taken() } else { Ok(()) }
+    }
+
+    fn end_list(&mut self, list: usize, ending: Ending) -> Result<(), Error> {
+        self.ending = Some(ending);
+        self.attempt(|_| if list == 0 { Ok(()) } else { Err(Error::no_such_list(list)) })
     }
 
     fn finish(&mut self, commit: &Commit<'_>, ending: Ending) -> Result<(), Error> {
         let writer = self.writer.take().ok_or_else(Error::not_running)?;
         self.unmatched_paths = writer.unmatched_paths();
-        let finished = if ending == Ending::Failed { writer.abandon() } else { writer.finish() };
+        let is_whole = !matches!(self.ending.unwrap_or(ending), Ending::Failed | Ending::Skipped);
+        let finished = if is_whole { writer.finish() } else { writer.abandon() };
         self.finished = Some(finished.map_err(|error| self.give_up(error))?);
-        // A first run that got nothing leaves no state, which would refuse the corrected request.
-        match self
-            .state
-            .take()
-            .filter(|state| ending != Ending::Failed || self.has_pages || state.has_checkpoint())
-        {
-            Some(mut state) => {
-                state.add(commit);
-                state.finish()
-            }
-            None => Ok(()),
+
+        let reader = self.reader.as_ref().filter(|_| self.state.is_some());
+        let uptake = reader.map_or(Uptake::Taken, |reader| reader.wait());
+        if uptake == Uptake::ReaderGone {
+            let closed = Err(io::ErrorKind::BrokenPipe.into()).cannot("write", OUTPUT);
+            return closed.map_err(|error| self.give_up(error));
         }
+        let Some(mut state) = self.state.take() else { return Ok(()) };
+        // A first run that got nothing leaves no state, which would refuse the corrected request. A sync needs its state
+        // even so, since that fixes where it starts.
+        let got_nothing = ending == Ending::Failed && state.is_unused() && !state.has_checkpoint();
+        if uptake == Uptake::Unread || (got_nothing && !self.is_synced) {
+            return Ok(());
+        }
+        state.add(commit);
+        state.finish()
     }
 }
 

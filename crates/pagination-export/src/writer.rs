@@ -14,7 +14,7 @@ use crate::encode::Encoder;
 use crate::error::{BoxError, IoContext};
 use crate::{Error, Export, flatten, rows};
 
-const OUTPUT: &str = "the output";
+pub(crate) const OUTPUT: &str = "the output";
 
 /// Writes items to `W` as an [`Export`] says.
 ///

@@ -1,5 +1,6 @@
 //! The length and hash by which a file's content is recognised.
 
+use std::borrow::Borrow;
 use std::fs::File;
 use std::io::{self, Read, Seek, Write};
 
@@ -68,12 +69,12 @@ pub(crate) struct Digesting<W> {
     pub(crate) digest: Digest,
 }
 
-impl Digesting<File> {
-    /// Cuts `file` back to what `digest` describes, and writes on from there.
-    pub(crate) fn after(file: &File, digest: Digest) -> io::Result<Self> {
-        let mut output = file.try_clone()?;
-        output.set_len(digest.bytes)?;
-        output.seek(io::SeekFrom::End(0))?;
+impl<F: Borrow<File>> Digesting<F> {
+    /// Cuts `output` back to what `digest` describes, and writes on from there.
+    pub(crate) fn after(output: F, digest: Digest) -> io::Result<Self> {
+        let mut file: &File = output.borrow();
+        file.set_len(digest.bytes)?;
+        file.seek(io::SeekFrom::End(0))?;
         Ok(Self { output, digest })
     }
 }

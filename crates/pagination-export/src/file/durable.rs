@@ -2,8 +2,15 @@
 //!
 //! One rule keeps it safe: the record on disk never describes bytes that the file lacks. So rows are synced before a
 //! record counts them, and the record is saved before the file is truncated. The owner decides where it is saved.
+//!
+//! Rows go to a spool beside the file in two cases. CSV without declared columns does not know its header before the last
+//! row. And where an older copy has to outlast a failure, the rows are *staged*: a good ending copies them to a new file,
+//! which is renamed over the older one. The spool stays until the record of that is saved, so after a crash in between
+//! the new copy simply counts as the older one, and is replaced again.
 
 use std::fs::File;
+use std::io::{self, Seek};
+use std::sync::Arc;
 
 use super::digest::{Checksum, Digest, Digesting};
 use super::files::Files;
@@ -12,7 +19,7 @@ use crate::encode::Encoder;
 use crate::error::IoContext;
 use crate::{Ending, Error, ErrorKind, Export, flatten};
 
-pub(crate) type RowEncoder = Encoder<Digesting<File>>;
+pub(crate) type RowEncoder = Encoder<Digesting<Arc<File>>>;
 
 pub(crate) struct DurableFile {
     pub(crate) files: Files,
@@ -23,7 +30,9 @@ pub(crate) struct DurableFile {
     /// The rows up to the last [`end_page`](Self::end_page).
     rows: Digest,
     /// Where rows wait that can reach the file only at the end.
-    spool: Option<File>,
+    spool: Option<Arc<File>>,
+    /// Whether rows are staged if the file has content that they would replace.
+    keeps_older_copy: bool,
     /// There while the file is open for rows.
     encoder: Option<RowEncoder>,
     unmatched_paths: Vec<String>,
@@ -47,9 +56,27 @@ impl DurableFile {
             record: FileRecord::waiting(export),
             rows: Digest::default(),
             spool: None,
+            keeps_older_copy: false,
             encoder: None,
             unmatched_paths: Vec::new(),
         }
+    }
+
+    /// Has the file's content stay as it is until the rows that replace it have ended well.
+    pub(crate) fn keep_older_copy(&mut self) {
+        self.keeps_older_copy = true;
+    }
+
+    /// Whether the file holds rows of an earlier run, which those of this run have not replaced.
+    pub(crate) fn has_older_copy(&self) -> Result<bool, Error> {
+        Ok((self.record.is_staged || self.record.state == State::Waiting) && self.files.length()? > 0)
+    }
+
+    /// Forgets the rows that were to replace the file's content, which `older` describes if it is known.
+    pub(crate) fn leave_as_it_was(&mut self, older: Option<FileRecord>) {
+        (self.encoder, self.spool) = (None, None);
+        self.record = older.unwrap_or_else(|| FileRecord::waiting(&self.export));
+        self.rows = Digest::of_length(self.record.rows.bytes);
     }
 
     pub(crate) fn record(&self) -> &FileRecord {
@@ -72,9 +99,9 @@ impl DurableFile {
         self.verify(&record)?;
         self.rows = Digest::of_length(record.rows.bytes);
         if record.state != State::Finished && record.rows.bytes > 0 {
-            if self.export.is_spooled() {
+            if self.export.is_spooled() || record.is_staged {
                 let missing = || refusal(format!("{} is missing", self.files.spool_name()));
-                self.spool = Some(self.files.open_spool()?.ok_or_else(missing)?);
+                self.spool = Some(Arc::new(self.files.open_spool()?.ok_or_else(missing)?));
             }
             let (file, name) = self.place_of_rows();
             self.rows = self.hashed.verify(file, &name, &record.rows)?;
@@ -83,8 +110,8 @@ impl DurableFile {
         Ok(())
     }
 
-    pub(crate) fn is_open(&self) -> bool {
-        self.encoder.is_some()
+    pub(crate) fn has_rows(&self) -> bool {
+        self.rows.bytes() > 0
     }
 
     /// Takes rows. If the file is not open, `save` is given a record that lets it be cut back to the rows that count.
@@ -108,24 +135,28 @@ impl DurableFile {
             return Err(refusal(format!("{} is finished, and cannot take more rows", self.files.name)));
         }
         self.sync()?;
-        if self.record.state != State::Waiting {
+        if self.record.state == State::Waiting {
+            self.record.is_staged = self.keeps_older_copy && self.files.length()? > 0;
+        } else {
             self.record.state = State::Running;
         }
         self.record.file = None;
         save(&mut self.files, &self.record)?;
         self.record.state = State::Running;
-        self.files.keep();
         self.files.sync_directory();
 
-        if self.export.is_spooled() {
-            if self.spool.is_none() {
-                self.spool = Some(self.files.create_spool()?);
-                self.files.sync_directory();
+        if self.uses_spool() && self.spool.is_none() {
+            self.spool = Some(Arc::new(self.files.create_spool()?));
+            self.files.sync_directory();
+        }
+        if !self.record.is_staged {
+            self.files.keep();
+            if self.export.is_spooled() {
+                self.files.output.set_len(0).cannot("write", &self.files.name)?;
             }
-            self.files.output.set_len(0).cannot("write", &self.files.name)?;
         }
         let (file, name) = self.place_of_rows();
-        let output = Digesting::after(file, self.rows.clone()).cannot("write", &name)?;
+        let output = Digesting::after(Arc::clone(file), self.rows.clone()).cannot("write", &name)?;
         Ok(Encoder::new(&self.export, output, name, has_rows))
     }
 
@@ -164,23 +195,59 @@ impl DurableFile {
         };
         self.unmatched_paths = encoder.unmatched_paths();
         encoder.close(ending != Ending::Failed)?;
-        let Files { output, name, .. } = &self.files;
-        let mut whole = encoder.output().digest.clone();
-        if let Some(spool) = &self.spool {
-            let mut table = Digesting::after(output, Digest::default()).cannot("write", name)?;
-            // Half a table would look like a whole one.
-            flatten::write_csv(&self.export, spool, encoder.take_layout(), &mut table, name)
-                .inspect_err(|_| drop(output.set_len(0)))?;
-            whole = table.digest;
+        if self.record.is_staged && ending == Ending::Failed {
+            self.record.state = State::Failed;
+            return Ok(());
         }
-        self.record.file = Some(self.hashed.sync(output, name, &whole)?);
+        let whole = match self.spool.clone() {
+            Some(spool) if self.record.is_staged => self.publish(&spool, encoder)?,
+            Some(spool) => {
+                let Files { output, name, .. } = &self.files;
+                // Half a table would look like a whole one.
+                write_table(&self.export, &spool, encoder, output, name)
+                    .inspect_err(|_| drop(output.set_len(0)))?
+            }
+            None => encoder.into_output().digest,
+        };
+        self.record.file = Some(self.hashed.sync(&self.files.output, &self.files.name, &whole)?);
         self.record.state = ending.into();
         Ok(())
+    }
+
+    /// Puts the staged rows in the place of the older copy, and gives the digest of the new one.
+    fn publish(&mut self, mut spool: &File, mut encoder: RowEncoder) -> Result<Digest, Error> {
+        let (export, name) = (&self.export, self.files.name.clone());
+        let mut whole = encoder.output().digest.clone();
+        self.files.replace_rows(|file| {
+            if export.is_spooled() {
+                write_table(export, spool, encoder, file, &name).map(|table| whole = table)
+            } else {
+                spool.rewind().and_then(|()| io::copy(&mut spool, file)).map(drop).cannot("write", &name)
+            }
+        })?;
+        self.record.is_staged = false;
+        if !self.export.is_spooled() {
+            self.spool = None;
+        }
+        Ok(whole)
+    }
+
+    /// Whether a run that goes on from the record would read the spool.
+    pub(crate) fn needs_spool(&self) -> bool {
+        self.uses_spool() && !matches!(self.record.state, State::Waiting | State::Finished)
+    }
+
+    fn uses_spool(&self) -> bool {
+        self.export.is_spooled() || self.record.is_staged
     }
 
     /// To be called once no saved record needs the spool.
     pub(crate) fn remove_spool(&mut self) -> Result<(), Error> {
         self.spool = None;
+        // After a power cut, an older record must not find its spool gone.
+        if self.files.has_spool() {
+            self.files.sync_directory();
+        }
         self.files.remove_spool()
     }
 
@@ -192,12 +259,25 @@ impl DurableFile {
         self.encoder.as_ref().map_or_else(|| self.unmatched_paths.clone(), Encoder::unmatched_paths)
     }
 
-    fn place_of_rows(&self) -> (&File, String) {
+    fn place_of_rows(&self) -> (&Arc<File>, String) {
         match &self.spool {
             Some(spool) => (spool, self.files.spool_name()),
             None => (&self.files.output, self.files.name.clone()),
         }
     }
+}
+
+/// Fills `output`, which messages call `name`, with the rows of `spool` as CSV, and gives its digest.
+fn write_table(
+    export: &Export,
+    spool: &File,
+    mut encoder: RowEncoder,
+    output: &File,
+    name: &str,
+) -> Result<Digest, Error> {
+    let mut table = Digesting::after(output, Digest::default()).cannot("write", name)?;
+    flatten::write_csv(export, spool, encoder.take_layout(), &mut table, name)?;
+    Ok(table.digest)
 }
 
 impl Hashed {

@@ -3,16 +3,19 @@
 use std::fs::{self, File, OpenOptions, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use crate::error::IoContext;
 use crate::{Error, ErrorKind};
 
 pub(crate) const CHECKPOINT: &str = ".checkpoint";
-const NEXT: &str = ".new";
+/// The next checkpoint, or the next copy of the rows, until it is renamed.
+const NEXT: &str = ".checkpoint.new";
 const SPOOL: &str = ".checkpoint.rows";
 
 pub(crate) struct Files {
-    pub(crate) output: File,
+    /// It is shared with the encoder, so that a list costs one descriptor.
+    pub(crate) output: Arc<File>,
     /// The output's path as the user gave it, for messages.
     pub(crate) name: String,
     /// With links resolved, so that all of a file's names lead to one checkpoint.
@@ -50,11 +53,20 @@ impl Files {
         }
         let path = fs::canonicalize(path).cannot("open", &name)?;
         let is_placeholder = existing.is_none() && output.metadata().cannot("open", &name)?.len() == 0;
-        Ok(Self { output, name, path, is_placeholder })
+        Ok(Self { output: Arc::new(output), name, path, is_placeholder })
     }
 
     pub(crate) fn is_placeholder(&self) -> bool {
         self.is_placeholder
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The files beside the output that an export may overwrite or remove, apart from its checkpoint.
+    pub(crate) fn working_paths(&self) -> [PathBuf; 2] {
+        [NEXT, SPOOL].map(|suffix| self.beside(suffix))
     }
 
     pub(crate) fn checkpoint_name(&self) -> String {
@@ -74,27 +86,50 @@ impl Files {
         &mut self,
         write: impl FnOnce(&mut File) -> io::Result<()>,
     ) -> Result<(), Error> {
-        self.write_atomically(CHECKPOINT, write).map(drop).cannot("write", self.checkpoint_name())
+        let name = self.checkpoint_name();
+        self.write_atomically(CHECKPOINT, NEXT, &name, |file| write(file).cannot("write", &name)).map(drop)
     }
 
-    /// Replaces the locked file itself in one step. The lock passes to the new file.
-    pub(crate) fn replace(&mut self, write: impl FnOnce(&mut File) -> io::Result<()>) -> Result<(), Error> {
-        self.output = self.write_atomically("", write).cannot("write", &self.name)?;
+    /// Replaces the locked file itself in one step, through the file beside it that ends in `next`. The lock passes to the
+    /// new file.
+    pub(crate) fn replace(
+        &mut self,
+        next: &str,
+        write: impl FnOnce(&mut File) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        self.output = Arc::new(self.write_atomically("", next, &self.name.clone(), write)?);
         Ok(())
     }
 
+    /// [`replace`](Self::replace) for a file of rows, which keeps its permissions whatever the umask is.
+    pub(crate) fn replace_rows(
+        &mut self,
+        write: impl FnOnce(&mut File) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let permissions = self.output.metadata().cannot("read", &self.name)?.permissions();
+        self.replace(NEXT, |file| {
+            // Some file systems have no permissions.
+            let _ = file.set_permissions(permissions);
+            write(file)
+        })?;
+        self.sync_directory();
+        Ok(())
+    }
+
+    /// Writes the file that ends in `next`, and renames it to the one that ends in `suffix`, which messages call `name`.
     fn write_atomically(
         &mut self,
         suffix: &str,
-        write: impl FnOnce(&mut File) -> io::Result<()>,
-    ) -> io::Result<File> {
-        let next = self.beside(&format!("{suffix}{NEXT}"));
-        let written = self.create(&next).and_then(|mut file| {
+        next: &str,
+        name: &str,
+        write: impl FnOnce(&mut File) -> Result<(), Error>,
+    ) -> Result<File, Error> {
+        let next = self.beside(next);
+        let written = self.create(&next).cannot("write", name).and_then(|mut file| {
             // No one else knows the file yet, so this fails only where there are no locks.
             let _ = file.try_lock();
             write(&mut file)?;
-            file.sync_data()?;
-            fs::rename(&next, self.beside(suffix))?;
+            file.sync_data().and_then(|()| fs::rename(&next, self.beside(suffix))).cannot("write", name)?;
             Ok(file)
         });
         match written {
@@ -123,6 +158,10 @@ impl Files {
         if let Some(Ok(directory)) = self.path.parent().map(File::open) {
             let _ = directory.sync_all();
         }
+    }
+
+    pub(crate) fn has_spool(&self) -> bool {
+        self.beside(SPOOL).exists()
     }
 
     pub(crate) fn open_spool(&self) -> Result<Option<File>, Error> {
@@ -154,9 +193,7 @@ impl Files {
     }
 
     pub(crate) fn beside(&self, suffix: &str) -> PathBuf {
-        let mut path = self.path.clone().into_os_string();
-        path.push(suffix);
-        path.into()
+        with_suffix(&self.path, suffix)
     }
 
     /// A new file that no one can read who cannot read the output.
@@ -178,6 +215,21 @@ impl Drop for Files {
             let _ = fs::remove_file(&self.path);
         }
     }
+}
+
+pub(crate) fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
+    let mut path = path.to_owned().into_os_string();
+    path.push(suffix);
+    path.into()
+}
+
+/// `path` with its links resolved, also where the file itself does not exist yet.
+pub(crate) fn resolve(path: &Path) -> PathBuf {
+    let in_resolved_folder = || {
+        let path = std::path::absolute(path).ok()?;
+        Some(fs::canonicalize(path.parent()?).ok()?.join(path.file_name()?))
+    };
+    fs::canonicalize(path).ok().or_else(in_resolved_folder).unwrap_or_else(|| path.to_owned())
 }
 
 fn read_write() -> OpenOptions {
@@ -235,7 +287,7 @@ mod tests {
         let path = folder.path().join("out");
         fs::write(&path, "rows").unwrap();
         let files = Files::lock_with(&path, |_| Err(TryLockError::Error(error)))?;
-        Ok(io::read_to_string(&files.output).unwrap())
+        Ok(io::read_to_string(&*files.output).unwrap())
     }
 
     #[test]

@@ -16,6 +16,9 @@ pub(crate) struct FileRecord {
     pub(crate) rows: Checksum,
     /// All that the file holds, unless it is being written.
     pub(crate) file: Option<Checksum>,
+    /// Whether the rows wait in the spool, while the file still holds an older copy.
+    #[serde(default, rename = "staged", skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) is_staged: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -35,7 +38,7 @@ type Settings = BTreeMap<String, Value>;
 impl FileRecord {
     pub(super) fn waiting(export: &Export) -> Self {
         let rows = Digest::default().checksum();
-        Self { state: State::Waiting, settings: settings_of(export), rows, file: None }
+        Self { state: State::Waiting, settings: settings_of(export), rows, file: None, is_staged: false }
     }
 
     pub(crate) fn has_format_of(&self, export: &Export) -> bool {
@@ -59,9 +62,9 @@ impl FileRecord {
 impl From<Ending> for State {
     fn from(ending: Ending) -> Self {
         match ending {
-            Ending::Finished => Self::Finished,
+            Ending::Finished | Ending::Partial => Self::Finished,
             Ending::Stopped => Self::Stopped,
-            Ending::Failed | Ending::Skipped | Ending::Partial => Self::Failed,
+            Ending::Failed | Ending::Skipped => Self::Failed,
         }
     }
 }

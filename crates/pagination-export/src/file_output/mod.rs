@@ -115,6 +115,7 @@ impl FileOutput {
         };
         let mut state = StateFile::lock(&state_path, self.kind)?;
         if let Some(file) = &file {
+            state.check_is_apart_from(file)?;
             state.hide_like(&file.output);
         }
         let saved = if self.resumes { state.load()? } else { None };
@@ -128,8 +129,16 @@ impl FileOutput {
     fn check(&self, lists: &[OutputList], state: &mut StateFile) -> Result<(), Error> {
         let path = self.path.display();
         match lists {
-            _ if self.kind == OutputKind::Folder => names::check(lists)?,
+            _ if self.kind == OutputKind::Folder => {
+                names::check(lists)?;
+                if !self.resumes {
+                    self.check_no_sync_is_lost(lists, state)?;
+                }
+            }
             [list] => {
+                if state.is_unused() {
+                    state.lists().retain(|name, _| *name == list.name);
+                }
                 if let Some(other) = state.lists().keys().find(|name| **name != list.name) {
                     return Err(refusal(format!(
                         "{path} was begun with the list `{other}`, not `{}`",
@@ -141,6 +150,23 @@ impl FileOutput {
         }
         let mut appended = lists.iter().filter(|list| list.mode == WriteMode::Append);
         appended.try_for_each(|list| check_appendable(&list.name, self.export_of(list)))
+    }
+
+    /// A run that does not resume discards the folder's state. The files of synced lists that it does not replace would
+    /// be left without one, and could never be synced again.
+    fn check_no_sync_is_lost(&self, lists: &[OutputList], state: &StateFile) -> Result<(), Error> {
+        let synced = state.synced_lists()?;
+        let Some(other) = synced.iter().find(|name| lists.iter().all(|list| list.name != **name)) else {
+            return Ok(());
+        };
+        let message = format!(
+            "this run would discard the state that `{other}` in {} goes on from",
+            self.path.display()
+        );
+        Err(Error::new(ErrorKind::Resume, message).with_help(format!(
+            "sync or resume this run too, write somewhere else, or remove {} to give that state up",
+            state.name()
+        )))
     }
 
     /// Gives up the run if `step` fails: rows may be missing, so nothing more may be committed.
@@ -168,7 +194,13 @@ impl Output for FileOutput {
             let export = self.export_of(list);
             let files = match file.take() {
                 Some(files) => files,
-                None => Files::lock(&self.path.join(format!("{}.{}", list.name, export.format)))?,
+                None => {
+                    let path = self.path.join(format!("{}.{}", list.name, export.format));
+                    state.check_is_not(&path)?;
+                    let files = Files::lock(&path)?;
+                    state.check_is_apart_from(&files)?;
+                    files
+                }
             };
             list_files.push(if self.resumes {
                 ListFile::resume(list, export, files, state.lists().get(&list.name))?
@@ -176,7 +208,12 @@ impl Output for FileOutput {
                 ListFile::replace(list, export, files)
             });
         }
-        self.run = Some(Run::new(state, list_files, self.resumes));
+        let is_synced = self.resumes && lists.iter().any(|list| list.is_synced);
+        if self.kind == OutputKind::Folder {
+            let appends = self.resumes && lists.iter().any(|list| list.mode == WriteMode::Append);
+            state.set_synced(is_synced || appends);
+        }
+        self.run = Some(Run::new(state, list_files, self.resumes, is_synced));
         Ok(())
     }
 
@@ -190,6 +227,10 @@ impl Output for FileOutput {
 
     fn commit(&mut self, commit: &Commit<'_>) -> Result<(), Error> {
         self.attempt(|run| run.commit(commit))
+    }
+
+    fn end_list(&mut self, list: usize, ending: Ending) -> Result<(), Error> {
+        self.attempt(|run| run.end_list(list, ending))
     }
 
     fn finish(&mut self, commit: &Commit<'_>, ending: Ending) -> Result<(), Error> {

@@ -12,16 +12,22 @@ pub(super) struct Run {
     state: StateFile,
     lists: Vec<ListFile>,
     keeps_state: bool,
+    is_synced: bool,
     save_timer: SaveTimer,
 }
 
 impl Run {
-    pub(super) fn new(mut state: StateFile, lists: Vec<ListFile>, keeps_state: bool) -> Self {
+    pub(super) fn new(
+        mut state: StateFile,
+        lists: Vec<ListFile>,
+        keeps_state: bool,
+        is_synced: bool,
+    ) -> Self {
         if !keeps_state {
             // The first save discards the old checkpoint, so it has to say that every file is to be replaced.
             lists.iter().for_each(|list| list.record_in(&mut state));
         }
-        Self { state, lists, keeps_state, save_timer: SaveTimer::start() }
+        Self { state, lists, keeps_state, is_synced, save_timer: SaveTimer::start() }
     }
 
     pub(super) fn encoder(&mut self, list: usize) -> Result<&mut RowEncoder, Error> {
@@ -31,6 +37,11 @@ impl Run {
     pub(super) fn end_page(&mut self, list: usize) -> Result<bool, Error> {
         self.encoder(list)?.flush()?;
         Ok(self.save_timer.is_due())
+    }
+
+    pub(super) fn end_list(&mut self, list: usize, ending: Ending) -> Result<(), Error> {
+        self.lists.get_mut(list).ok_or_else(|| Error::no_such_list(list))?.ending = Some(ending);
+        Ok(())
     }
 
     pub(super) fn commit(&mut self, commit: &Commit<'_>) -> Result<(), Error> {
@@ -47,18 +58,20 @@ impl Run {
     }
 
     pub(super) fn finish(mut self, commit: &Commit<'_>, ending: Ending) -> Result<(), Error> {
-        // A first run that got nothing leaves no state, which would refuse the corrected request.
+        // Opening saves the old checkpoint, so no list's new rows may be recorded before all are open.
+        let endings =
+            self.lists.iter_mut().map(|list| list.prepare_to_end(&mut self.state, ending, self.keeps_state));
+        let endings = endings.collect::<Result<Vec<_>, _>>()?;
+        // A first run that got nothing leaves no state, which would refuse the corrected request. A sync needs its state
+        // even so, since that fixes where it starts.
         if ending == Ending::Failed
+            && self.state.is_unused()
             && !self.state.has_checkpoint()
-            && !self.lists.iter().any(|list| list.file.is_open())
+            && !self.is_synced
         {
             return Ok(());
         }
-        // Opening saves the old checkpoint, so no list's new rows may be recorded before all are open.
-        for list in &mut self.lists {
-            list.open_to_end(&mut self.state, ending, self.keeps_state)?;
-        }
-        for list in &mut self.lists {
+        for (list, ending) in self.lists.iter_mut().zip(endings) {
             list.file.close(ending)?;
             list.record_in(&mut self.state);
         }
@@ -69,10 +82,8 @@ impl Run {
         } else {
             self.state.remove()?;
         }
-        if keeps_state && ending != Ending::Finished {
-            return Ok(());
-        }
-        self.lists.iter_mut().try_for_each(|list| list.file.remove_spool())
+        let mut unneeded = self.lists.iter_mut().filter(|list| !(keeps_state && list.file.needs_spool()));
+        unneeded.try_for_each(|list| list.file.remove_spool())
     }
 
     pub(super) fn unmatched_paths(&self) -> Vec<(String, String)> {

@@ -96,6 +96,27 @@ fn a_failure_on_any_page_is_resumed_at_that_page() {
 }
 
 #[test]
+fn a_strict_walk_replaces_an_older_file_only_when_it_ends_well() {
+    for (export, keeps_file) in every_kind().into_iter().flat_map(|it| [(it.clone(), true), (it, false)]) {
+        let (folder, api) = (Folder::new(), api().on_page(3, [Fault::status(400)]));
+        let strict = api.paginator().strict();
+        fs::write(folder.path("out"), "older").unwrap();
+        let mut file = export.create(folder.path("out"), &strict).unwrap();
+        file.write_pages(api.pages(&strict)).unwrap_err();
+        drop(file);
+        assert_eq!(folder.read("out"), b"older");
+        if !keeps_file {
+            fs::remove_file(folder.path("out")).unwrap();
+        }
+        folder.resume(&export, &api, &strict.clone().max_items(5)).unwrap();
+        assert_ne!(folder.read("out"), b"older");
+        folder.resume(&export, &api, &strict).unwrap();
+        assert_eq!(folder.read("out"), uninterrupted(&export));
+        assert_eq!(folder.names(), ["out", "out.checkpoint"]);
+    }
+}
+
+#[test]
 fn a_crash_after_any_page_with_half_a_row_written() {
     for export in every_kind() {
         for pages in 1..=4 {

@@ -10,19 +10,19 @@ use tempfile::TempDir;
 
 use crate::run::*;
 
-fn every_kind() -> [Export; 4] {
+pub(crate) fn every_kind() -> [Export; 4] {
     [Export::ndjson(), Export::json(), Export::csv(), Export::csv().columns("id,late").bom()]
 }
 
-fn ndjson(folder: &TempDir) -> FileOutput {
+pub(crate) fn ndjson(folder: &TempDir) -> FileOutput {
     FileOutput::folder(folder, Export::ndjson()).resume()
 }
 
-fn read(folder: &TempDir, name: &str) -> String {
+pub(crate) fn read(folder: &TempDir, name: &str) -> String {
     fs::read_to_string(folder.path().join(name)).unwrap()
 }
 
-fn names(folder: impl AsRef<Path>) -> Vec<String> {
+pub(crate) fn names(folder: impl AsRef<Path>) -> Vec<String> {
     contents(folder).into_keys().collect()
 }
 
@@ -231,6 +231,8 @@ fn a_version_1_folder_is_resumed_and_a_later_one_refused() {
     assert_eq!((saved.checkpoint.as_str(), saved.journal), (r#"{"pages":1}"#, "line\n".repeat(820)));
     run_one(output(), appended("a"), "[3]").unwrap();
     assert_eq!(read(&folder, "a.ndjson"), "1\n2\n3\n");
+    assert_eq!(names(&folder), ["a.ndjson", "checkpoint"]);
+    assert_eq!(output().load().unwrap().unwrap().journal, "line\n".repeat(820));
 
     let later = read(&folder, "checkpoint").replace(r#""version":1"#, r#""version":2"#);
     fs::write(folder.path().join("checkpoint"), later).unwrap();

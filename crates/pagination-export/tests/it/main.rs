@@ -1,6 +1,7 @@
 //! The writers, files that are resumed, and the outputs.
 
 mod file;
+mod file_endings;
 mod file_output;
 mod rows;
 mod run;

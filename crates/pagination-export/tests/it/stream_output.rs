@@ -2,8 +2,10 @@
 
 use std::fs;
 use std::io::Write;
+use std::sync::{Arc, Mutex};
 
 use pagination_export::Ending::{Failed, Finished};
+use pagination_export::internal::{StreamReader, Uptake, watch_reader};
 use pagination_export::{Commit, ErrorKind, Export, FileOutput, Output, StreamOutput};
 use tempfile::TempDir;
 
@@ -75,6 +77,57 @@ fn a_closed_pipe_puts_the_state_back() {
         assert_eq!(contents(&folder), before);
         run_one(plain(&folder), appended("a"), "[1]").unwrap();
     }
+}
+
+/// A reader that does what the test says.
+#[derive(Clone)]
+struct Reader(Arc<Mutex<Uptake>>);
+
+impl StreamReader for Reader {
+    fn has_caught_up(&self) -> bool {
+        self.wait() == Uptake::Taken
+    }
+
+    fn wait(&self) -> Uptake {
+        *self.0.lock().unwrap()
+    }
+}
+
+#[test]
+fn the_state_counts_only_rows_that_the_reader_has_taken() {
+    for (at_the_end, expected) in
+        [(Uptake::Taken, Some("3")), (Uptake::Unread, Some("1")), (Uptake::ReaderGone, None)]
+    {
+        let (folder, reader) = (TempDir::new().unwrap(), Reader(Arc::new(Mutex::new(Uptake::Unread))));
+        let saved = || plain(&copy(&folder)).load().unwrap().map(|saved| saved.checkpoint);
+        let set = |uptake| *reader.0.lock().unwrap() = uptake;
+        let mut output = plain(&folder);
+        watch_reader(&mut output, reader.clone());
+        let mut output = begin(output, &[appended("a")]).unwrap();
+        page(&mut output, 0, "[1]").unwrap();
+        output.commit(&Commit { checkpoint: "1", ..DONE }).unwrap();
+        assert_eq!(saved(), None);
+
+        set(Uptake::Taken);
+        page(&mut output, 0, "[2]").unwrap();
+        set(Uptake::Unread);
+        output.commit(&Commit { checkpoint: "2", ..DONE }).unwrap();
+        set(at_the_end);
+        let finished = output.finish(&Commit { checkpoint: "3", ..DONE }, Finished);
+        assert_eq!((finished.is_ok(), saved().as_deref()), (expected.is_some(), expected));
+    }
+}
+
+#[test]
+fn a_sync_that_fails_before_any_page_keeps_a_state_that_any_output_takes() {
+    let folder = TempDir::new().unwrap();
+    run(plain(&folder), &[synced(appended("a"))], &[], Failed).unwrap();
+    let file = || {
+        FileOutput::file(folder.path().join("out"), Export::ndjson()).state_file(folder.path().join("state"))
+    };
+    assert!(file().load().unwrap().is_some());
+    run_one(file(), appended("a"), "[1]").unwrap();
+    assert_fails(plain(&folder).load(), ErrorKind::Resume, "writes to a file");
 }
 
 #[test]
