@@ -4,6 +4,7 @@ use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 
+use pagination_export::internal::state_paths;
 use pagination_export::{Error, FileOutput, SqliteOutput, StreamOutput};
 use pagination_sync::blocking::Batches;
 
@@ -28,6 +29,9 @@ impl JobOutput {
         reporter: &Arc<Reporter>,
     ) -> Result<Self, Failure> {
         let Options { destination, settings, state, .. } = options;
+        for path in state.iter().flat_map(|state| state_paths(state)) {
+            options.inputs.check_is_kept(&path, "--state")?;
+        }
         let files = match (destination, lists) {
             (Destination::Database(path), _) => {
                 return Ok(Self::Database(database(path, options, lists)?.into()));
@@ -89,7 +93,12 @@ fn stream(
         ));
     }
     let export = options.settings.of_list(list).export(options.destination.file())?;
-    let output = StreamOutput::new(export.writer(open_stream(options, reporter)?)?);
+    let stream = open_stream(options, reporter)?;
+    #[cfg(unix)]
+    if let Some(state) = &options.state {
+        return crate::counted_stream::open(&export, stream, options.destination.file(), state);
+    }
+    let output = StreamOutput::new(export.writer(stream.writer)?);
     Ok(options.state.iter().fold(output, StreamOutput::state_file))
 }
 

@@ -4,6 +4,8 @@ mod appendix;
 mod bar;
 mod command;
 mod command_settings;
+#[cfg(unix)]
+mod counted_stream;
 mod crypto;
 mod curl;
 mod destination;
@@ -17,8 +19,11 @@ mod job_output;
 mod job_progress;
 mod manual;
 mod mistakes;
+mod open_files;
 mod options;
 mod output;
+#[cfg(unix)]
+mod pipe_reader;
 mod progress;
 mod report;
 mod short_help;
@@ -72,6 +77,7 @@ fn run(matches: &ArgMatches, reporter: &Arc<Reporter>) -> Result<(), Failure> {
     if matches.get_flag("list-presets") {
         return Ok(io::stdout().write_all(manual::presets().as_bytes())?);
     }
+    open_files::raise_limit();
     crypto::install();
     let options = Options::read(matches, reporter)?;
     if matches.get_flag("explain") {

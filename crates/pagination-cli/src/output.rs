@@ -34,7 +34,7 @@ impl Output {
         Ok(match options.destination.file().filter(|_| !options.destination.is_stream()) {
             Some(path) if options.resume => Self::File(export.resume(path, paginator)?.into()),
             Some(path) => Self::File(export.create(path, paginator)?.into()),
-            None => Self::Stream(export.writer(open_stream(options, reporter)?)?.into()),
+            None => Self::Stream(export.writer(open_stream(options, reporter)?.writer)?.into()),
         })
     }
 
@@ -67,8 +67,15 @@ impl Output {
     }
 }
 
+pub(crate) struct Stream {
+    pub(crate) writer: Box<dyn Write>,
+    /// The device or named pipe that it writes to, unless that is standard output.
+    #[cfg_attr(not(unix), allow(dead_code))]
+    pub(crate) file: Option<File>,
+}
+
 /// Opens a destination that [is a stream](crate::destination::Destination::is_stream).
-pub(crate) fn open_stream(options: &Options, reporter: &Arc<Reporter>) -> Result<Box<dyn Write>, Failure> {
+pub(crate) fn open_stream(options: &Options, reporter: &Arc<Reporter>) -> Result<Stream, Failure> {
     match options.destination.file() {
         Some(path) if path.is_dir() => {
             let message = format!("{} is a directory", path.display());
@@ -81,10 +88,14 @@ pub(crate) fn open_stream(options: &Options, reporter: &Arc<Reporter>) -> Result
         Some(path) => {
             let cannot_open =
                 |error| Error::caused_by(ErrorKind::Setup, &format!("cannot open {}", path.display()), error);
-            Ok(terminal_safe(File::options().append(true).open(path).map_err(cannot_open)?, reporter))
+            let file = File::options().append(true).open(path).map_err(cannot_open)?;
+            Ok(Stream {
+                file: Some(file.try_clone().map_err(cannot_open)?),
+                writer: terminal_safe(file, reporter),
+            })
         }
-        None if stdout_is_a_pipe() => Ok(Box::new(Pipe(Arc::clone(reporter)))),
-        None => Ok(terminal_safe(io::stdout(), reporter)),
+        None if stdout_is_a_pipe() => Ok(Stream { writer: Box::new(Pipe(Arc::clone(reporter))), file: None }),
+        None => Ok(Stream { writer: terminal_safe(io::stdout(), reporter), file: None }),
     }
 }
 

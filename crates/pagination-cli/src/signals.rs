@@ -1,5 +1,7 @@
 //! Ctrl-C ends a walk cleanly: the checkpoint is saved and the progress bar cleared.
 
+#[cfg(unix)]
+pub(crate) use platform::is_interrupted;
 pub(crate) use platform::{cancel_on_interrupt, reraise};
 
 /// How long the command waits, before it exits, for a refresh token that is being exchanged.
@@ -46,6 +48,10 @@ mod platform {
             .lines()
             .find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
         ignored.is_some_and(|mask| mask & (1 << (SIGHUP - 1)) == 0)
+    }
+
+    pub(crate) fn is_interrupted() -> bool {
+        CAUGHT.get().is_some()
     }
 
     /// Ends the process by the signal that was caught, if one was, so that a shell's loop stops too.

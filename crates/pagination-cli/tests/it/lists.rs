@@ -165,3 +165,13 @@ fn a_table_of_the_users_own_is_never_replaced() {
     }
     assert_eq!((scene.query("SELECT mine FROM projects"), scene.requests()), (vec![7], 0));
 }
+
+#[test]
+fn many_lists_fit_under_a_low_limit_on_open_files() {
+    let scene = Scene::new(crate::list(1));
+    let lists: String = (0..40).map(|n| format!("[lists.l{n}]\nurl = '{}'\n", scene.server.url())).collect();
+    scene.write("api.toml", lists);
+    for limit in ["-Sn 20", "-n 64"] {
+        scene.run_script(&format!("ulimit {limit}; exec \"$PAGINATE\" --spec api.toml -o out/")).exits(0);
+    }
+}

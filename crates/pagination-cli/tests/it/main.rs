@@ -8,6 +8,7 @@ mod limits;
 mod lists;
 mod manual;
 mod sign_in;
+mod streams;
 mod switches;
 mod sync;
 mod terminal;
