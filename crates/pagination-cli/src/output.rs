@@ -52,6 +52,11 @@ impl Output {
         }
     }
 
+    /// Whether the rows so far wait beside a file that still holds an older copy.
+    pub(crate) fn is_staged(&self) -> bool {
+        matches!(self, Self::File(file) if pagination_export::internal::is_staged(file))
+    }
+
     pub(crate) fn finish(self, checkpoint: Checkpoint) -> Result<(), pagination_export::Error> {
         match self {
             Self::Stream(writer) => writer.finish().map(drop),

@@ -30,6 +30,7 @@ pub(crate) fn export(options: &Options, reporter: &Arc<Reporter>) -> Result<(), 
 
     let copied = copy(&mut pages, &mut output, &mut progress, reporter);
     let unmatched_paths = output.unmatched_paths();
+    let condition = if output.is_staged() { "is as it was" } else { "is not finished" };
     let outcome = match copied {
         Ok(()) => output.finish(pages.checkpoint()),
         Err(_) => copied.and(output.abandon()),
@@ -40,7 +41,7 @@ pub(crate) fn export(options: &Options, reporter: &Arc<Reporter>) -> Result<(), 
                 Ok(()) => "the same command with --resume goes on where this one stopped",
                 Err(_) => "this walk cannot be resumed",
             };
-            format!("{file} is not finished; {remedy}")
+            format!("{file} {condition}; {remedy}")
         });
         return Err(reporter.classify(error.into(), note));
     }

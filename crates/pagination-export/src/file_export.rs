@@ -210,6 +210,10 @@ impl FileExport {
         self.save()
     }
 
+    pub(crate) fn is_staged(&self) -> bool {
+        self.file.record().is_staged
+    }
+
     fn conclude(&mut self, outcome: Result<(), Error>, checkpoint: Checkpoint) -> Result<(), Error> {
         match outcome {
             Ok(()) => self.finish(checkpoint),

@@ -55,3 +55,8 @@ pub fn watch_reader<W>(output: &mut crate::StreamOutput<W>, reader: impl StreamR
 pub fn state_paths(path: &std::path::Path) -> [PathBuf; 3] {
     crate::state_file::paths(path)
 }
+
+/// Whether the rows of `export` wait beside its file, which still holds an older copy.
+pub fn is_staged(export: &crate::FileExport) -> bool {
+    export.is_staged()
+}

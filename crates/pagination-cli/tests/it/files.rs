@@ -3,7 +3,7 @@
 use std::os::unix::process::ExitStatusExt;
 use std::time::Duration;
 
-use pagination_testkit::Fault;
+use pagination_testkit::{FakeApi, Fault, Paging};
 
 use crate::{CURSOR, Run, Scene, lines, list, wait_until};
 
@@ -126,4 +126,16 @@ fn a_pipe_is_written_without_a_checkpoint() {
     scene.run_script(&format!("mkfifo pipe; cat pipe & walk {CURSOR} -o pipe")).exits(0).wrote(&lines(3));
     scene.run(&format!("{CURSOR} -o pipe --resume")).exits(2).says("not a regular file");
     assert!(!scene.path("pipe.checkpoint").exists());
+}
+
+#[test]
+fn a_doubted_walk_replaces_an_older_file_only_without_strict() {
+    let scene = Scene::new(FakeApi::new(Paging::Cursor, [9, 9]));
+    let flags = format!("{CURSOR} --total-hint 'items[0]' -o out");
+    scene.write("out", "older\n");
+    scene.run(&format!("{flags} --strict")).exits(1).says("out is as it was");
+    assert_eq!(scene.read("out"), "older\n");
+    scene.run(&flags).exits(0);
+    assert_eq!(scene.read("out"), "9\n9\n");
+    assert!(!scene.path("out.checkpoint.rows").exists());
 }
