@@ -159,3 +159,16 @@ fn a_sync_without_a_sign_of_paging_says_why_it_reads_everything() {
     scene.run_spec("--state guessed").exits(0).says("read whole by every sync");
     scene.run_spec("--state named --one-page").exits(0).quietly();
 }
+
+#[test]
+fn help_offers_to_ignore_a_count_that_does_not_follow_the_start() {
+    let scene = scene(FakeApi::from_fn(|request| {
+        let first = if request.query("since").is_some() { 2 } else { 1 };
+        json!({ "items": Vec::from_iter((first..=2).map(|id| item(id, id * 60))), "next": null, "total": 2 })
+    }));
+    scene.run_spec("--state state").exits(0).quietly();
+    scene.run_spec("--state state").exits(0).says("--no-total-hint");
+    scene.run_spec("--state state --strict").exits(1).says("--no-total-hint");
+    scene.run_spec("--state state --strict --no-total-hint").exits(0).quietly();
+    scene.run_spec("--since 2024-01-01 --one-page --total-hint total").exits(0).never_says("--no-total-hint");
+}

@@ -123,10 +123,11 @@ impl Candidate {
         }
         if !evidence.trusts_counts() {
             self.settings.retain(|(key, _)| !matches!(*key, "total-hint" | "total-pages-hint"));
-            // Where only a count promised more items, an empty second page does not refute the guess.
+            // Where only a count promised more items, an empty second page does not refute the guess. It does
+            // refute a keyset, whose parameter may be a filter that leads the wrong way.
             let is_only_by_count =
                 evidence.sign_of_more().is_some() && evidence.trusted_sign_of_more().is_none();
-            if is_only_by_count && self.proof == Proof::NewItems {
+            if is_only_by_count && self.proof == Proof::NewItems && !self.sets("keyset") {
                 self.proof = Proof::NoRepeat;
             }
         }

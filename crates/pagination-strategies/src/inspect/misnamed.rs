@@ -29,7 +29,7 @@ pub(crate) fn warn_if_misnamed<'a>(page: &Reply<'_>, sources: impl IntoIterator<
     let sign = continuation::describe(&evidence).map(|(sign, _)| sign);
     // After the first page the sources are known to work, so only a field that is clearly for the next page is reported.
     let (which, sign) = match page.is_first() {
-        true => ("the first page", sign.or_else(|| evidence.sign_of_more())),
+        true => ("the first page", sign.or_else(|| evidence.trusted_sign_of_more())),
         false if sources.iter().any(|source| Name::new(source).has("prev previous before backward")) => {
             return;
         }

@@ -6,6 +6,7 @@ mod detect_formats;
 mod detect_proof;
 mod detect_ways;
 mod empty_pages;
+mod ignored_counts;
 mod links;
 mod presets;
 mod spec;
