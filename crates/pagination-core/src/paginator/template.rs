@@ -126,8 +126,9 @@ impl Paginator {
             self.default_headers.remove(name);
         }
         self.safety.certificates = self.safety.certificates.for_request(false).unwrap_or_default();
-        self.credentials = Credentials::default();
-        self.credentials.hidden = hidden;
+        let Credentials { tokens, for_signing_in, .. } = std::mem::take(&mut self.credentials);
+        let kept = &mut self.credentials;
+        (kept.hidden, kept.tokens, kept.for_signing_in) = (hidden, tokens, for_signing_in);
     }
 
     /// Takes these detected settings as proved, unless they hold a URL, which belongs to the request that they came from.

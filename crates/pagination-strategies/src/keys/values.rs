@@ -104,7 +104,11 @@ pub(crate) fn header(text: &str) -> Result<(&str, &str), Error> {
         text.split_once(':').ok_or_else(|| setup("a header is not of the form `Name: value`"))?;
     let (name, value) = (name.trim(), value.trim());
     if http::HeaderName::from_str(name).is_err() {
-        return Err(setup("a header's name is empty, or has a character that names cannot have"));
+        let error = setup("a header's name is empty, or has a character that names cannot have");
+        return Err(match name.contains('{') {
+            true => error.with_help("a placeholder can be in a header's value, but not in its name"),
+            false => error,
+        });
     }
     if http::HeaderValue::from_bytes(value.as_bytes()).is_err() {
         return Err(setup(format!("the value of `{name}` has a line break or another control character")));

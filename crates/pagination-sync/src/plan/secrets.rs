@@ -54,3 +54,55 @@ pub(super) fn secrets_of(requests: &[Paginator]) -> SecretSet {
 fn is_within(inner: &str, outer: &str) -> bool {
     inner.strip_prefix(outer).is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::{Value, json};
+
+    use super::*;
+    use crate::parents::Parents;
+    use crate::plan::{Options, Plan};
+
+    fn get(path: &str) -> Paginator {
+        Paginator::get(format!("http://api.invalid/{path}")).strategy_fn(|_| Ok(None))
+    }
+
+    /// Whether the first of `children` must keep the parents that it gets from `team` out of the state.
+    fn holds_a_secret(children: &[List], team: &Value) -> bool {
+        let lists = [&[List::new("teams", get("teams").bearer("own/secret"))], children].concat();
+        let (plan, team) = (Plan::new(&lists, &Options::default()).unwrap(), team.to_string());
+        let parents = plan.lists[0].parents_for_children(Json::parse(&team).unwrap(), &Parents::default());
+        plan.lists[1].holds_a_secret(&parents)
+    }
+
+    #[test]
+    fn a_link_is_a_secret_if_it_has_one() {
+        let cards = [List::new("cards", get("")).link("{teams.url}")];
+        for url in ["/c/own%2Fsecret", "/c?a=1&sig=x", "/c;jsessionid=1", "http://me:pw@api.invalid/c"] {
+            assert!(holds_a_secret(&cards, &json!({ "url": url })), "{url}");
+        }
+        for url in ["/c?team=7&page_token=abc", "http://api.invalid/@me"] {
+            assert!(!holds_a_secret(&cards, &json!({ "url": url })), "{url}");
+        }
+    }
+
+    #[test]
+    fn a_value_is_a_secret_if_any_list_takes_it_for_a_credential() {
+        let team = json!({ "id": 7, "x": "abc" });
+        let cards = List::new("cards", get("cards/{teams.id}"));
+        assert!(!holds_a_secret(std::slice::from_ref(&cards), &team));
+        assert!(holds_a_secret(&[cards, List::new("notes", get("{cards.id}").bearer("{teams.x}"))], &team));
+    }
+
+    #[test]
+    fn a_whole_item_is_a_secret_if_a_function_signs_in_with_it() {
+        let sign_in_with = |field: &'static str| {
+            let request =
+                move |team: Value| Some(get("cards").bearer(team[field].as_str().unwrap_or("other")));
+            [List::children("cards", "teams", request)]
+        };
+        assert!(holds_a_secret(&sign_in_with("x"), &json!({ "x": "abcdef" })));
+        assert!(!holds_a_secret(&sign_in_with("y"), &json!({ "x": "abcdef" })));
+        assert!(holds_a_secret(&sign_in_with("y"), &json!({ "password": "abcdef" })));
+    }
+}

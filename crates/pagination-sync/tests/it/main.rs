@@ -7,6 +7,7 @@ mod lists;
 #[cfg(feature = "export")]
 mod outputs;
 mod ranges;
+mod requests;
 mod simulation;
 mod state;
 mod support;
