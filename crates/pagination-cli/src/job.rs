@@ -30,12 +30,16 @@ pub(crate) fn export(options: &Options, reporter: &Arc<Reporter>) -> Result<(), 
 
     let outcome = output.write(&mut batches);
     let progress = JobProgress { lists: batches.progress(), started };
-    for list in progress.lists.iter().filter(|list| list.skipped > 0) {
-        let (skipped, parents) = (with_commas(list.skipped), counted(list.walks, "parent"));
-        reporter.note(format_args!("skipped {skipped} of {parents}{}", of_list(options, Some(&list.list))));
-    }
+    note_skips(&progress, options, reporter);
     if let Err(error) = outcome {
         offer_to_ignore_the_count(&batches.warnings(), options, reporter);
+        let mut failures = batches.failures();
+        // The run's own error repeats the first of them, or is a later one that has ended the run.
+        let message = error.walk_error().map_or("", |error| error.message());
+        failures.retain(|failure| !message.ends_with(failure.message()));
+        for failure in failures {
+            reporter.failure(&options.failure(failure));
+        }
         return Err(failure(error, options, &progress, reporter));
     }
 
@@ -55,6 +59,21 @@ pub(crate) fn export(options: &Options, reporter: &Arc<Reporter>) -> Result<(), 
     let label = if progress.is_finished() { "done" } else { "stopped" };
     reporter.print_summary(label, format_args!("{}{place}", progress.summary()));
     Ok(())
+}
+
+fn note_skips(progress: &JobProgress, options: &Options, reporter: &Reporter) {
+    let specs = options.spec.lists();
+    for list in progress.lists.iter().filter(|list| list.skipped > 0) {
+        let of_list = of_list(options, Some(&list.list));
+        let is_optional =
+            specs.iter().any(|(name, spec)| *name == list.list && spec.get("optional").is_some());
+        if is_optional && list.skipped == list.walks {
+            reporter.note(format_args!("every request{of_list} was skipped, so the list is left as it was"));
+        } else {
+            let (skipped, parents) = (with_commas(list.skipped), counted(list.walks, "parent"));
+            reporter.note(format_args!("skipped {skipped} of {parents}{of_list}"));
+        }
+    }
 }
 
 fn warn_of_the_output(output: &JobOutput, options: &Options, reporter: &Reporter) {
@@ -133,7 +152,16 @@ fn of_list(options: &Options, list: Option<&str>) -> String {
 
 /// What a failed run has left behind.
 fn how_to_go_on(options: &Options, progress: &JobProgress) -> Option<String> {
+    let has_gone_on = options.is_sync() || options.spec.get("keep-going").is_some();
+    let whole = progress.lists.iter().filter(|list| list.is_delivered && list.is_finished).count();
     match &options.destination {
+        _ if options.is_sync() && !progress.is_finished() => {
+            Some("what was read is kept, and the same command goes on with the rest".to_owned())
+        }
+        Destination::Database(path) if has_gone_on && whole > 0 && !options.resumes() => Some(format!(
+            "the tables in {} of the lists that did not end well are as they were",
+            path.display()
+        )),
         _ if options.resumes() && !progress.is_finished() => {
             Some("the run is not finished; the same command goes on where this one stopped".to_owned())
         }

@@ -137,6 +137,11 @@ impl<T> Collection<T> {
         Self { list: self.list.skip_on_status(status), ..self }
     }
 
+    /// See [`List::optional`].
+    pub fn optional(self) -> Self {
+        Self { list: self.list.optional(), ..self }
+    }
+
     run_setters!();
 
     /// Finds what a run would refuse before its first request.

@@ -68,13 +68,14 @@ impl Job {
             let values = Arc::clone(&values);
             Box::new((0..values.len()).map(move |index| values[index].clone()))
         };
-        self.list(List::of(name.into(), Source::Values(Arc::new(texts))))
+        self.list(List::of(name.into(), Source::Values { open: Arc::new(texts), may_block: false }))
     }
 
     /// [`each`](Self::each) for values that are too many to hold, such as the lines of a file.
     ///
     /// `values` is called once in each attempt at the run, and its values are taken as they are needed. A resumed run
-    /// passes over those that it has had, wherever they now stand.
+    /// passes over those that it has had, wherever they now stand. With [`concurrency`](Self::concurrency) a thread reads
+    /// them, a few ahead, so that a slow source holds back no page.
     pub fn each_from<V, I>(
         self,
         name: impl Into<String>,
@@ -85,12 +86,21 @@ impl Job {
         I: IntoIterator<Item = Result<V, Error>, IntoIter: Send + 'static>,
     {
         let texts = move || -> Values { Box::new(values().into_iter().map(|value| to_json(&value?))) };
-        self.list(List::of(name.into(), Source::Values(Arc::new(texts))))
+        self.list(List::of(name.into(), Source::Values { open: Arc::new(texts), may_block: true }))
     }
 
     /// Delivers this list, and walks others only as far as it needs them. It may be called for several lists.
     pub fn only(mut self, list: impl Into<String>) -> Self {
         self.options.only.push(list.into());
+        self
+    }
+
+    /// After a list fails, goes on with the lists that do not depend on it. An [incremental](Self::incremental) run always does.
+    ///
+    /// The run's last item is then one error, which names each list that failed. `failures()` has the errors themselves.
+    /// A failure that is not one list's, such as a refused sign-in or a deadline, still ends the run at once.
+    pub fn keep_going(mut self) -> Self {
+        self.options.keeps_going = true;
         self
     }
 

@@ -31,6 +31,7 @@ pub struct List {
     pub(crate) skip_signs: Vec<SkipSign>,
     pub(crate) time: Option<Time>,
     pub(crate) is_strict: bool,
+    pub(crate) is_optional: bool,
     /// Its function is given the ancestors of its parent too.
     pub(crate) sees_ancestors: bool,
 }
@@ -43,7 +44,7 @@ pub(crate) enum Source {
     /// Any number of requests for each item of the named list.
     Function(String, ChildrenOf),
     /// No request: these values are the items.
-    Values(Arc<dyn Fn() -> Values + Send + Sync>),
+    Values { open: Arc<dyn Fn() -> Values + Send + Sync>, may_block: bool },
 }
 
 pub(crate) type ChildrenOf = Arc<dyn Fn(&Parents) -> Result<Vec<Paginator>, Error> + Send + Sync>;
@@ -88,6 +89,7 @@ impl List {
             skip_signs: Vec::new(),
             time: None,
             is_strict: false,
+            is_optional: false,
             sees_ancestors: false,
         }
     }
@@ -109,7 +111,9 @@ impl List {
         self
     }
 
-    /// Passes over a child whose first page is answered so. If every child is passed over, the run fails.
+    /// Passes over a child, or one range of time, whose first page is answered so. A sync asks for it again in its next run.
+    ///
+    /// If every request is passed over, the list fails, unless it is [optional](Self::optional).
     pub fn skip_on(mut self, is_skipped: impl Fn(&Response) -> bool + Send + Sync + 'static) -> Self {
         self.skip_signs.push(Arc::new(is_skipped));
         self
@@ -118,6 +122,13 @@ impl List {
     /// [`skip_on`](Self::skip_on) for a status.
     pub fn skip_on_status(self, status: u16) -> Self {
         self.skip_on(move |response| response.status() == status)
+    }
+
+    /// Makes it no failure if every request of the list is [skipped](Self::skip_on). An output then keeps what it had of
+    /// this list, and of those below it.
+    pub fn optional(mut self) -> Self {
+        self.is_optional = true;
+        self
     }
 
     /// Says when its items changed, and which range of time to deliver.

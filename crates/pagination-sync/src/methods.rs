@@ -58,6 +58,9 @@ macro_rules! run_setters {
         /// Delivers only what is new or changed since the run whose state is given to [`resume`](Self::resume).
         ///
         /// That takes a [`Time`](crate::Time) on the list. A list without one is delivered whole by every run.
+        ///
+        /// After a request fails, the run goes on with the other lists, and with the list's other requests until ten in a row
+        /// have failed. It then ends with one error, and the next run asks again for what failed.
         pub fn incremental(mut self) -> Self {
             self.options.is_incremental = true;
             self
@@ -135,6 +138,11 @@ macro_rules! run_accessors {
         /// The warnings so far, whether or not anyone listened for them.
         pub fn warnings(&self) -> Vec<pagination_core::Warning> {
             self.reader.warnings()
+        }
+
+        /// The errors of the lists and requests that have failed in this attempt, up to ten for each list.
+        pub fn failures(&self) -> Vec<pagination_core::Error> {
+            self.reader.failures()
         }
 
         /// A way to end the run from elsewhere.

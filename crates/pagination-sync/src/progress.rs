@@ -16,8 +16,10 @@ pub struct Progress {
     pub walks: u64,
     /// How many of those were passed over, by [`List::skip_on`](crate::List::skip_on).
     pub skipped: u64,
+    /// How many of its requests have failed in this attempt. A failure of the list as a whole counts as one.
+    pub failed: u64,
     /// The settings that were detected for it, as a spec's TOML, once its paging has shown.
     pub detected: Option<String>,
-    /// Whether the list is over.
+    /// Whether the list is over, and neither it nor a list above it has had a request fail.
     pub is_finished: bool,
 }

@@ -148,7 +148,7 @@ impl<'a> Graph<'a> {
 }
 
 fn is_values(list: &List) -> bool {
-    matches!(list.source, Source::Values(_))
+    matches!(list.source, Source::Values { .. })
 }
 
 /// A name becomes that of a file, also on systems that ignore case.
@@ -197,7 +197,7 @@ fn uses_of(list: &List, lists: &[List]) -> Result<Uses, Error> {
             }
         }
         Source::Function(parent, _) => uses.in_request.push(known(parent)?),
-        Source::Values(_) => {}
+        Source::Values { .. } => {}
     }
     if let Some(link) = &list.link {
         let name = link.strip_prefix('{').and_then(|it| it.strip_suffix('}'));

@@ -26,6 +26,7 @@ pub(crate) struct Options {
     pub(crate) is_interleaved: bool,
     pub(crate) is_strict: bool,
     pub(crate) is_incremental: bool,
+    pub(crate) keeps_going: bool,
     pub(crate) only_changed_parents: bool,
     pub(crate) max_items: Option<u64>,
     pub(crate) max_pages: Option<u64>,
@@ -126,12 +127,8 @@ fn check_options(planned: &[PlannedList], declared: &[List], options: &Options) 
         return Err(setup(format!("`{limit}` stops the run of one list, and this run has several"))
             .with_remedy(Remedy::new("choose one with").setting("only")));
     }
-    if declared.iter().all(|list| list.time.is_none()) {
-        if options.is_incremental {
-            return Err(needs("sync", "time"));
-        } else if options.only_changed_parents {
-            return Err(needs("changed-parents", "time"));
-        }
+    if options.only_changed_parents && declared.iter().all(|list| list.time.is_none()) {
+        return Err(needs("changed-parents", "time"));
     }
     Ok(())
 }

@@ -26,6 +26,7 @@ pub(crate) struct PlannedList {
     pub(crate) skip_signs: Vec<SkipSign>,
     pub(crate) timeline: Option<Timeline>,
     pub(crate) is_strict: bool,
+    pub(crate) is_optional: bool,
     pub(crate) is_delivered: bool,
     /// A run delivers only part of the list, which adds to what earlier runs delivered.
     pub(crate) delivers_changes: bool,
@@ -101,6 +102,7 @@ impl PlannedList {
             skip_signs: list.skip_signs.clone(),
             timeline: list.time.as_ref().map(Timeline::new).transpose()?,
             is_strict: list.is_strict,
+            is_optional: list.is_optional,
             is_delivered: false,
             delivers_changes: false,
             digest: template.map(Paginator::request_digest).transpose()?,
@@ -159,7 +161,7 @@ impl PlannedList {
     }
 
     pub(crate) fn is_values(&self) -> bool {
-        matches!(self.source, Source::Values(_))
+        matches!(self.source, Source::Values { .. })
     }
 
     /// What the children of `item` know of it and of its ancestors.

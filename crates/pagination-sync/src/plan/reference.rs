@@ -24,7 +24,7 @@ impl Reference {
         let (list, rest) = name.split_at(name.find(['.', '[']).unwrap_or(name.len()));
         let Some(list) = lists.iter().position(|it| it.name == list) else { return Ok(None) };
         let path = (!rest.is_empty()).then(|| rest.strip_prefix('.').unwrap_or(rest).parse()).transpose()?;
-        let is_given = matches!(lists[list].source, Source::Values(_));
+        let is_given = matches!(lists[list].source, Source::Values { .. });
         Ok(Some(Self { name: name.to_owned(), list, is_given, path }))
     }
 

@@ -24,7 +24,7 @@ pub(super) fn begin(plan: &Plan, memory: &mut Memory, now: Point) -> Result<Tree
                 "resume with the settings that it was begun with; only credentials and limits may change",
             ));
     }
-    let mut tree = Tree { lists: Vec::new(), is_over: memory.is_over };
+    let mut tree = Tree { lists: Vec::new(), is_over: memory.is_over, pages_at_last_401: None };
     for (planned, is_resumed) in plan.lists.iter().zip(resumed) {
         let (old, unfinished) = memory.lists.remove(&planned.name).unwrap_or_default();
         let mut list = ListState::new(planned, old, Mode::new(&plan.options, now));

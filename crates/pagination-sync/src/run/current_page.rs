@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use pagination_core::Error;
 use pagination_core::internal::OwnedJson;
 use pagination_core::strategy::Token;
+use pagination_core::{Error, Json};
 
 use super::limits::Limits;
 use super::list_run::ListRun;
@@ -14,6 +14,9 @@ use super::tree::{Parent, Tree};
 use crate::batch::{ListPage, Row};
 use crate::memory::Role;
 use crate::time::{MINUTE, Point};
+
+/// Refuses an item of the named list that the consumer cannot take.
+pub(crate) type ItemCheck<'a> = &'a dyn Fn(&str, Json<'_>) -> Result<(), Error>;
 
 /// The page whose items are being taken. No queue is reordered meanwhile.
 pub(super) struct CurrentPage {
@@ -55,14 +58,14 @@ impl CurrentPage {
     }
 
     /// The next item that is to be delivered. After `None` the page is done with.
-    pub(super) fn next_row(&mut self, tree: &mut Tree, limits: &Limits) -> Option<Row> {
+    pub(super) fn next_row(&mut self, tree: &mut Tree, limits: &Limits, check: ItemCheck<'_>) -> Option<Row> {
         while self.taken < self.page.page.len() {
             if limits.has_enough_items(tree) {
                 // The limit cuts the page short, so its walk must not pass for finished.
                 tree.lists[self.list].queue.drop_walk(self.at);
                 break;
             }
-            match self.take_item(tree) {
+            match self.take_item(tree, check) {
                 Ok(row) => {
                     self.taken += 1;
                     tree.lists[self.list].queue[self.at].part.checkpoint =
@@ -73,7 +76,12 @@ impl CurrentPage {
                 }
                 Err(error) => {
                     let name = error.list().unwrap_or(&self.page.list.name).to_owned();
-                    tree.lists[self.list].fail(self.page.page.explain(error, self.taken).in_list(&name, ""));
+                    let (error, list) = (
+                        self.page.page.explain(error, self.taken).in_list(&name, ""),
+                        &mut tree.lists[self.list],
+                    );
+                    let walk = list.queue.drop_walk(self.at);
+                    list.fail_part(self.at, walk.as_deref(), error);
                     break;
                 }
             }
@@ -82,7 +90,7 @@ impl CurrentPage {
     }
 
     /// What can fail comes before the item is remembered or counted, so that a second try does all of it.
-    fn take_item(&self, tree: &mut Tree) -> Result<Option<Row>, Error> {
+    fn take_item(&self, tree: &mut Tree, check: ItemCheck<'_>) -> Result<Option<Row>, Error> {
         let (index, ListPage { page, list: planned, parents }) = (self.taken, &*self.page);
         let (item, time) = (page.raw_item(index), self.times.get(index).copied());
         let ListRun { state, queue, logs, .. } = &mut tree.lists[self.list];
@@ -105,6 +113,9 @@ impl CurrentPage {
             with_additions = Some(added.map_err(|error| self.page.explain(error))?);
         }
         let item = with_additions.as_ref().map_or(item, OwnedJson::get);
+        if fate.is_delivered {
+            check(&planned.name, item).map_err(|error| self.page.explain(error))?;
+        }
         let parent = Parent { item, time, parents, lineage: &self.lineage, is_unchanged: fate.is_unchanged };
         let has_new_child = tree.pass_to_children(self.list, &parent)?;
 

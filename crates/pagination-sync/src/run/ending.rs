@@ -1,9 +1,11 @@
-//! How a run ends once every part has.
+//! How a run ends once it has done all that it can.
 
-use pagination_core::internal::{Doubts, conclude_group};
+use pagination_core::internal::conclude_group;
 use pagination_core::{End, Error, ErrorKind, Event, Remedy, Verdict, Warning, WarningKind};
 
 use super::clock::Clock;
+use super::failures::summary;
+use super::hints::set_aside;
 use super::list_run::ListRun;
 use super::list_state::ListState;
 use super::settlement::{Standing, settle};
@@ -11,37 +13,105 @@ use super::tree::Tree;
 use crate::parents::Parents;
 use crate::time::{MINUTE, Point};
 
-pub(super) fn finish(tree: &mut Tree, clock: &Clock) -> Result<Verdict, Error> {
-    let mut failure = None;
-    for list in &mut tree.lists {
-        drop_orphans(list);
-        weigh_unpaged(&mut list.state);
-        note_lack_of_values(&mut list.state);
-        if let Err(error) = check_whole(&list.state) {
-            list.state.pass.findings.has_gap = true;
-            failure.get_or_insert(list.state.plan.explain(error, &Parents::default()));
-        }
+/// What a run has made of one list.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Outcome {
+    Whole,
+    /// It, or a list above it, is optional and had every request skipped.
+    Skipped,
+    /// Some of its parents have failed, and the next run begins it anew.
+    Partial,
+    Failed,
+}
+
+/// Gives the outcome of each list.
+pub(super) fn finish(tree: &mut Tree, clock: &Clock) -> Vec<Outcome> {
+    let all = 0..tree.lists.len();
+    let is_unfinished = Vec::from_iter(all.clone().map(|index| is_left_unfinished(tree, index)));
+    for index in all.clone().filter(|&index| !is_unfinished[index]) {
+        let is_strict = is_strict(tree, index);
+        conclude(&mut tree.lists[index], is_strict);
     }
     tree.mark_ancestors_behind();
-    tree.is_over = true;
-    for index in 0..tree.lists.len() {
-        let (standing, list) = (Standing::of(tree, index), &mut tree.lists[index]);
-        if list.state.mode.is_incremental {
+    tree.is_over = !is_unfinished.contains(&true);
+    let mut outcomes = Vec::new();
+    for index in all {
+        let (standing, list) = (Standing::of(tree, index), &tree.lists[index]);
+        let above = list.state.plan.parents().map(|parent| outcomes[parent]).max().unwrap_or(Outcome::Whole);
+        let outcome = match above.max(outcome_of(list)) {
+            Outcome::Partial if is_unfinished[index] || is_strict(tree, index) => Outcome::Failed,
+            outcome => outcome,
+        };
+        outcomes.push(outcome);
+        let list = &mut tree.lists[index];
+        if list.state.mode.is_incremental && !is_unfinished[index] {
             note_old_run(&mut list.state, clock, index);
             settle(&mut list.state, standing);
-            list.state.memory.recent.settle();
+            if list.planner.hints.is_empty() {
+                list.state.memory.recent.settle();
+            }
             list.is_settled = true;
         }
     }
-    let mut strict_doubts = Doubts::default();
-    for index in (0..tree.lists.len()).filter(|&index| is_strict(tree, index)) {
-        let doubts = tree.lists[index].state.pass.findings.doubts.warnings();
-        doubts.iter().for_each(|doubt| strict_doubts.add(doubt));
+    outcomes
+}
+
+/// The error of a run in which a list has failed, and otherwise `verdict`, unless there is a doubt.
+pub(super) fn verdict(tree: &Tree, verdict: Verdict) -> Result<Verdict, Error> {
+    let failures = tree.lists.iter().map(|list| (list.state.plan.name.as_str(), &list.failures));
+    let is_doubted = tree.lists.iter().any(|list| !list.state.pass.findings.doubts.is_empty());
+    summary(failures).map_or(Ok(if is_doubted { Verdict::Doubted } else { verdict }), Err)
+}
+
+/// Whether the next run resumes the list's pass.
+///
+/// A sync begins anew with today's parents, so that one broken request cannot keep the others from being made again. The
+/// exception is a long walk that only its own pass can go on from: that of the topmost parents, or of a list that is
+/// replaced. Its family is resumed for as long as that walk gets further.
+fn is_left_unfinished(tree: &Tree, index: usize) -> bool {
+    let ListState { plan, mode, .. } = &tree.lists[index].state;
+    if !mode.is_incremental {
+        return tree.has_failed(index);
     }
-    failure.map_or(Ok(()), Err)?;
-    conclude_group(End::AllPartitions, &strict_doubts, true)?;
-    let is_limited = tree.lists.iter().any(|list| list.state.pass.findings.is_limited);
-    Ok(unless_doubted(tree, if is_limited { Verdict::Stopped } else { Verdict::Proved }))
+    tree.lists.iter().filter(|list| list.state.plan.family == plan.family).any(|list| {
+        let plan = &list.state.plan;
+        let needs_its_pass = plan.parent.is_none() && (!plan.children.is_empty() || !plan.delivers_changes);
+        needs_its_pass
+            && list
+                .failures
+                .parked
+                .iter()
+                .any(|(slot, has_moved)| *has_moved && slot.before_restart.is_none())
+    })
+}
+
+/// Weighs what the walks of a list have shown as a whole.
+fn conclude(list: &mut ListRun, is_strict: bool) {
+    drop_orphans(list);
+    weigh_unpaged(&mut list.state);
+    set_aside(list);
+    let ListRun { state, failures, .. } = list;
+    if !failures.any() {
+        note_lack_of_values(state);
+    }
+    if let Err(error) = check_whole(state, failures.any()) {
+        state.pass.findings.has_gap = true;
+        failures.add(state.plan.explain(error, &Parents::default()));
+    } else if let Err(error) =
+        conclude_group(End::AllPartitions, &state.pass.findings.doubts, is_strict && !failures.any())
+    {
+        failures.add(error.in_list(&state.plan.name, ""));
+    }
+}
+
+/// What a list's own requests make of it.
+fn outcome_of(ListRun { state, failures, .. }: &ListRun) -> Outcome {
+    match (failures.any(), state.pass.findings.has_an_answer) {
+        (true, true) if state.mode.is_incremental && state.plan.parent.is_some() => Outcome::Partial,
+        (true, _) => Outcome::Failed,
+        (false, false) if state.plan.is_optional && state.pass.counts.skipped > 0 => Outcome::Skipped,
+        (false, _) => Outcome::Whole,
+    }
 }
 
 /// Drops the stored parts that no parent has led to again.
@@ -75,13 +145,8 @@ fn note_old_run(list: &mut ListState, clock: &Clock, index: usize) {
     }
 }
 
-pub(super) fn unless_doubted(tree: &Tree, verdict: Verdict) -> Verdict {
-    let is_doubted = tree.lists.iter().any(|list| !list.state.pass.findings.doubts.is_empty());
-    if is_doubted { Verdict::Doubted } else { verdict }
-}
-
 /// A parent that is missed takes its children with it, so a strict list makes those above it strict too.
-fn is_strict(tree: &Tree, index: usize) -> bool {
+pub(super) fn is_strict(tree: &Tree, index: usize) -> bool {
     let list = &tree.lists[index].state.plan;
     list.is_strict || list.children.iter().any(|&child| is_strict(tree, child))
 }
@@ -99,11 +164,12 @@ fn weigh_unpaged(list: &mut ListState) {
     }
 }
 
-fn check_whole(list: &ListState) -> Result<(), Error> {
+fn check_whole(list: &ListState, has_failed: bool) -> Result<(), Error> {
     // Where only changed parents are walked, a few that are all gone say nothing about the rest.
     let is_sample = list.plan.has_only_changed_parents && !list.pass.is_census;
     let skipped = list.pass.counts.skipped;
-    if skipped > 0 && !list.pass.findings.has_an_answer && !is_sample {
+    if skipped > 0 && !list.pass.findings.has_an_answer && !(is_sample || has_failed || list.plan.is_optional)
+    {
         return Err(Error::new(
             ErrorKind::Incomplete,
             format!("every request was skipped, {skipped} in all"),

@@ -8,17 +8,19 @@ use pagination_core::{End, Error, Event, Page, WarningKind};
 
 use super::clock::Clock;
 use super::combiner::{Collected, Combiner};
+use super::failures::Failures;
 use super::list_state::ListState;
 use super::moved::FreshItems;
 use super::open_walk::{OpenWalk, TimedPage};
 use super::planner::{Planner, replan};
 use super::queue::{Queue, Slot};
-use super::recovery::{Recovery, is_refusal, recover};
+use super::recovery::{Recovery, is_fatal, is_refusal, recover};
 use super::request_log::RequestLogs;
 use super::shifts::Shifts;
 use super::splitter::{Splitter, cut_window, splits_for_speed};
+use super::values::ValueSource;
 use super::{page_times, request, sync_range};
-use crate::list::{Source, Values};
+use crate::list::Source;
 use crate::memory::{DetectedPaging, Part, Role, Start, Unfinished, Work};
 use crate::parents::Parents;
 use crate::plan::Plan;
@@ -34,11 +36,10 @@ pub(super) struct ListRun {
     pub(super) lacks_parents: bool,
     pub(super) lacks_collected: bool,
     /// In a list of values, those that this attempt has not taken. They are not stored, but read again.
-    pub(super) values: Option<Values>,
+    pub(super) values: Option<ValueSource>,
     pub(super) logs: RequestLogs,
     pub(super) fresh_items: FreshItems,
-    /// It ends the run once the lists below have finished what they were given.
-    pub(super) failure: Option<Error>,
+    pub(super) failures: Failures,
     /// Its pass has become coverage, and is not stored.
     pub(super) is_settled: bool,
     splitter: Splitter,
@@ -57,7 +58,13 @@ impl ListRun {
             waiting.clear();
         }
         let mut list = Self {
-            values: if let Source::Values(values) = &state.plan.source { Some(values()) } else { None },
+            values: match &state.plan.source {
+                Source::Values { open, may_block: true } if state.mode.concurrency > 1 => {
+                    Some(ValueSource::Slow(open()))
+                }
+                Source::Values { open, .. } => Some(ValueSource::Here(open())),
+                _ => None,
+            },
             has_clock: state.pass.start.is_some(),
             state,
             queue: Queue::default(),
@@ -68,7 +75,7 @@ impl ListRun {
             lacks_collected,
             logs: RequestLogs::default(),
             fresh_items: FreshItems::default(),
-            failure: None,
+            failures: Failures::default(),
             is_settled: false,
             splitter: Splitter::default(),
         };
@@ -88,7 +95,8 @@ impl ListRun {
             lacks_parents: self.lacks_parents,
             ..Work::default()
         };
-        for part in self.queue.iter().map(|slot| slot.part.clone()) {
+        let parked = self.failures.parked.iter().map(|(slot, _)| slot);
+        for part in parked.chain(self.queue.iter()).map(|slot| slot.part.clone()) {
             match plan.holds_a_secret(&part.parents) {
                 true => work.orphans.push(Part { parents: Parents::default(), ..part }),
                 false => work.parts.push(part),
@@ -133,13 +141,56 @@ impl ListRun {
         self.queue.len() + self.combiner.waiting.len()
     }
 
+    /// Whether it has nothing to do in this attempt, unless its parents give it more.
     pub(super) fn is_idle(&self) -> bool {
-        self.backlog() == 0 && self.values.is_none() && self.failure.is_none()
+        let has_work = self.backlog() > 0 || self.values.is_some();
+        self.failures.fatal.is_none() && (self.failures.is_halted || !has_work)
     }
 
-    pub(super) fn fail(&mut self, error: Error) {
+    /// Makes no more requests in this attempt. The parts stay, for a run that resumes it.
+    pub(super) fn halt(&mut self) {
         self.queue.drop_walks();
-        self.failure.get_or_insert(error);
+        self.failures.is_halted = true;
+    }
+
+    pub(super) fn end_run(&mut self, error: Error) {
+        self.halt();
+        self.failures.fatal.get_or_insert(error);
+    }
+
+    /// Takes a failure that belongs to no part, such as a parent that lacks a value.
+    pub(super) fn fail(&mut self, error: Error) {
+        let mode = self.state.mode;
+        self.failures.add(error.clone());
+        if is_fatal(&error) || !mode.keeps_going {
+            self.end_run(error);
+        } else if !mode.is_incremental || self.failures.are_too_many() {
+            self.halt();
+        }
+    }
+
+    /// Takes the failure of the part at `at`, which a sync sets aside. `walk` is the part's walk, if it has had one.
+    pub(super) fn fail_part(&mut self, at: usize, walk: Option<&OpenWalk>, error: Error) {
+        // Credentials that a parent has given are its own matter.
+        if error.status() == Some(StatusCode::UNAUTHORIZED)
+            && !self.state.plan.holds_a_secret(&self.queue[at].part.parents)
+        {
+            self.failures.unauthorized = Some(error.clone());
+        }
+        if self.state.mode.is_incremental
+            && !is_fatal(&error)
+            && let Some(mut slot) = self.remove(at)
+        {
+            let has_moved = walk.is_some_and(|walk| walk.has_moved(&slot.part));
+            // A server that is down has not shown that the stored position is of no use.
+            if walk.is_some_and(|it| it.received == 0)
+                && let Some(stored) = &slot.before_restart
+            {
+                slot.part = Part { repeats_rows: true, ..Part::clone(stored) };
+            }
+            self.failures.parked.push((slot, has_moved));
+        }
+        self.fail(error);
     }
 
     /// Whether it is the turn of a part to deliver its pages and to end.
@@ -274,7 +325,7 @@ impl ListRun {
                 state.mark_skipped(part);
             }
             Some(Err(error))
-                if !(part.is_too_full && is_refusal(error)) && !is_not_modified(error, state) =>
+                if !(is_not_modified(error, state) || (part.is_too_full && is_refusal(error))) =>
             {
                 return self.recover(at, Some(&walk), error.clone());
             }
@@ -292,6 +343,7 @@ impl ListRun {
             }
             _ => self.record_whole_walk(at, &walk),
         }
+        self.failures.add_success();
         self.remove(at);
     }
 
@@ -299,16 +351,16 @@ impl ListRun {
     pub(super) fn recover(&mut self, at: usize, walk: Option<&OpenWalk>, error: Error) {
         match recover(&mut self.queue[at], walk, error, &mut self.state) {
             Recovery::Retry => {}
-            Recovery::Drop => self.remove(at),
-            Recovery::Fail(error) => self.fail(error),
+            Recovery::Drop => drop(self.remove(at)),
+            Recovery::Fail(error) => self.fail_part(at, walk, error),
         }
     }
 
-    fn remove(&mut self, at: usize) {
+    fn remove(&mut self, at: usize) -> Option<Slot> {
         if !self.queue.has_neighbour(at) {
             self.logs.close(&self.queue[at].part, &mut self.state);
         }
-        self.queue.remove(at);
+        self.queue.remove(at)
     }
 
     fn record_whole_walk(&mut self, at: usize, walk: &OpenWalk) {

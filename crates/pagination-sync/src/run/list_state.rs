@@ -36,6 +36,8 @@ pub(super) struct ListState {
 pub(super) struct Mode {
     pub(super) is_incremental: bool,
     pub(super) is_interleaved: bool,
+    /// A list that fails does not end the run.
+    pub(super) keeps_going: bool,
     pub(super) concurrency: usize,
     /// The start of this attempt, by this machine's calendar.
     pub(super) now: Point,
@@ -53,7 +55,13 @@ pub(super) struct Below {
 impl Mode {
     pub(super) fn new(options: &Options, now: Point) -> Self {
         let Options { is_incremental, is_interleaved, .. } = *options;
-        Self { is_incremental, is_interleaved, concurrency: options.group.concurrency(), now }
+        Self {
+            is_incremental,
+            is_interleaved,
+            keeps_going: options.keeps_going || is_incremental,
+            concurrency: options.group.concurrency(),
+            now,
+        }
     }
 }
 
@@ -172,7 +180,7 @@ impl ListState {
         self.events.drain(..)
     }
 
-    pub(super) fn progress(&self, is_finished: bool) -> Progress {
+    pub(super) fn progress(&self, failed: u64, is_finished: bool) -> Progress {
         let counts = self.pass.counts;
         Progress {
             list: self.plan.name.clone(),
@@ -181,6 +189,7 @@ impl ListState {
             pages: counts.pages,
             walks: counts.walks,
             skipped: counts.skipped,
+            failed,
             detected: self.memory.facts.paging.as_ref().map(|paging| paging.settings.clone()),
             is_finished,
         }

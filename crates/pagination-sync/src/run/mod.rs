@@ -15,7 +15,7 @@
 //! | `page_times`, `shifts` | what a page's times show: an error, an early end or a shift |
 //! | `current_page`, `row_filter`, `strays` | which items are delivered |
 //! | `moved` | whether an item's old version has followed its new one |
-//! | `recovery` | whether a part that has failed is tried in another way |
+//! | `recovery`, `failures` | whether a part that has failed is tried in another way, and whether its list goes on |
 //! | `ending`, `settlement`, `horizon` | how the run ends, and how far coverage grows |
 //!
 //! Nothing here does I/O. Walks are opened on a `WalkGroup`, which has the transport and its clock.
@@ -25,6 +25,8 @@ mod clock;
 mod combiner;
 mod current_page;
 mod ending;
+mod failures;
+mod hints;
 mod horizon;
 mod limits;
 mod list_run;
@@ -46,13 +48,15 @@ mod splitter;
 mod strays;
 mod sync_range;
 mod tree;
+mod values;
 mod warnings;
 
 use std::sync::Arc;
 use std::task::{Context, Poll, ready};
 
 use clock::Clock;
-use current_page::CurrentPage;
+use current_page::{CurrentPage, ItemCheck};
+pub(crate) use ending::Outcome;
 use limits::Limits;
 use pagination_core::internal::WalkGroup;
 use pagination_core::{Error, ErrorKind, Verdict};
@@ -79,6 +83,21 @@ pub(crate) struct Run {
     current: Option<CurrentPage>,
     warnings: Warnings,
     verdict: Option<Verdict>,
+    /// One for each list, once the run has done all that it can.
+    outcomes: Vec<Outcome>,
+}
+
+/// What an output has to know about a list.
+#[cfg(feature = "export")]
+pub(crate) struct DeliveredList {
+    pub(crate) plan: Arc<crate::plan::PlannedList>,
+    pub(crate) is_resumed: bool,
+    pub(crate) is_strict: bool,
+    pub(crate) is_synced: bool,
+    pub(crate) keeps_going: bool,
+    pub(crate) now: crate::time::Point,
+    /// `None` unless the run has done all that it can.
+    pub(crate) outcome: Option<Outcome>,
 }
 
 impl Run {
@@ -96,6 +115,7 @@ impl Run {
             clock,
             current: None,
             verdict: None,
+            outcomes: Vec::new(),
         })
     }
 
@@ -130,7 +150,7 @@ impl Run {
                 return Poll::Ready(self.finish().map(Some));
             }
             if self.limits.are_reached(&self.tree) {
-                return Poll::Ready(Ok(Some(ending::unless_doubted(&self.tree, Verdict::Stopped))));
+                return Poll::Ready(ending::verdict(&self.tree, Verdict::Stopped).map(Some));
             }
             let mut has_moved = self.tree.receive(walks, &mut self.clock, cx);
             has_moved |= self.tree.close_parts();
@@ -144,16 +164,17 @@ impl Run {
                 if self.tree.lists[list].state.plan.is_delivered {
                     return Poll::Ready(Ok(None));
                 }
-                while self.next_row().is_some() {}
+                while self.next_row(&|_, _| Ok(())).is_some() {}
                 has_moved = true;
             } else if let Some(error) = scheduler.due_failure(&self.tree) {
                 return Poll::Ready(Err(error));
             }
 
-            if has_moved || scheduler.take_parents(&mut self.tree) || scheduler.request(&mut self.tree, walks)
-            {
+            let parents =
+                if has_moved { Poll::Ready(true) } else { scheduler.take_parents(&mut self.tree, cx) };
+            if parents == Poll::Ready(true) || scheduler.request(&mut self.tree, walks) {
                 scheduler.hold_parents();
-            } else if self.tree.requests_in_flight() > 0 {
+            } else if parents.is_pending() || self.tree.requests_in_flight() > 0 {
                 return Poll::Pending;
             } else if !scheduler.release_parents() {
                 return Poll::Ready(Err(crate::stored::damaged()));
@@ -162,13 +183,15 @@ impl Run {
     }
 
     fn finish(&mut self) -> Result<Verdict, Error> {
-        self.memory.is_over = !self.memory.is_incremental;
-        ending::finish(&mut self.tree, &self.clock)
+        self.outcomes = ending::finish(&mut self.tree, &self.clock);
+        self.memory.is_over = self.tree.is_over && !self.memory.is_incremental;
+        let is_limited = self.tree.lists.iter().any(|list| list.state.pass.findings.is_limited);
+        ending::verdict(&self.tree, if is_limited { Verdict::Stopped } else { Verdict::Proved })
     }
 
     /// The next item of the current page that is to be delivered.
-    fn next_row(&mut self) -> Option<Row> {
-        let row = self.current.as_mut()?.next_row(&mut self.tree, &self.limits);
+    fn next_row(&mut self, check: ItemCheck<'_>) -> Option<Row> {
+        let row = self.current.as_mut()?.next_row(&mut self.tree, &self.limits, check);
         if row.is_none() {
             self.current = None;
             self.report_progress();
@@ -210,13 +233,25 @@ impl Run {
     }
 
     #[cfg(feature = "export")]
-    pub(crate) fn lists(&self) -> impl Iterator<Item = (&crate::plan::PlannedList, bool)> {
-        self.tree.lists.iter().map(|list| (&*list.state.plan, list.state.is_resumed))
+    pub(crate) fn delivered_lists(&self) -> Vec<DeliveredList> {
+        let delivered = self.tree.lists.iter().enumerate().filter(|(_, list)| list.state.plan.is_delivered);
+        let describe = |(index, list): (usize, &list_run::ListRun)| DeliveredList {
+            plan: Arc::clone(&list.state.plan),
+            is_resumed: list.state.is_resumed,
+            is_strict: ending::is_strict(&self.tree, index),
+            is_synced: list.state.mode.is_incremental,
+            keeps_going: list.state.mode.keeps_going,
+            now: list.state.mode.now,
+            outcome: self.outcomes.get(index).copied(),
+        };
+        delivered.map(describe).collect()
     }
 
     fn progress(&self) -> Vec<Progress> {
         let walked = self.tree.lists.iter().enumerate().filter(|(_, list)| !list.state.plan.is_values());
-        walked.map(|(index, list)| list.state.progress(self.tree.is_finished(index))).collect()
+        walked
+            .map(|(index, list)| list.state.progress(list.failures.count(), self.tree.is_finished(index)))
+            .collect()
     }
 
     fn report_progress(&self) {

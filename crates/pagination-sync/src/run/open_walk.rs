@@ -9,6 +9,7 @@ use pagination_core::internal::{Member, Pace, WalkGroup};
 use pagination_core::{Checkpoint, Page, Paginator, Reaction, Warning};
 
 use crate::list::SkipSign;
+use crate::memory::Part;
 use crate::time::Point;
 
 pub(super) struct OpenWalk {
@@ -101,6 +102,12 @@ impl OpenWalk {
         let mut warnings = self.member.warnings();
         let taken = std::mem::replace(&mut self.warnings_taken, warnings.len());
         warnings.split_off(taken.min(warnings.len()))
+    }
+
+    /// Whether `part` has got any further than where this walk of it began.
+    pub(super) fn has_moved(&self, part: &Part) -> bool {
+        self.received > 1
+            || part.checkpoint.as_ref().is_some_and(|it| it.items() > self.member.start().items())
     }
 
     pub(super) fn has_page(&self) -> bool {

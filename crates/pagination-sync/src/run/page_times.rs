@@ -16,6 +16,7 @@ pub(super) fn read(
     let start = list.pass.start.map_or(list.mode.now, |start| start.earliest);
     let (Some(timeline), facts) = (&mut list.timeline, &mut list.memory.facts) else { return Ok(Vec::new()) };
     if timeline.is_by_clock() {
+        facts.scale = timeline.spelling.scale();
         facts.lacks_ids |= (0..page.len()).any(|index| page.item_id(index).is_none());
         return Ok(Vec::new());
     }

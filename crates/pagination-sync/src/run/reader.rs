@@ -7,7 +7,7 @@ use std::task::{Context, Poll, ready};
 use pagination_core::internal::WalkGroup;
 use pagination_core::{CancelHandle, Error, Verdict, Warning, Wording};
 
-use super::Run;
+use super::{ItemCheck, Run};
 use crate::batch::{ListPage, Row};
 use crate::plan::{Options, Plan};
 use crate::{Batch, List, Progress, State};
@@ -75,7 +75,11 @@ impl Reader {
 
     /// The next item of the current page.
     pub(crate) fn next_row(&mut self) -> Option<Row> {
-        if self.walks.is_cancelled() { None } else { self.run_mut()?.next_row() }
+        self.next_checked_row(&|_, _| Ok(()))
+    }
+
+    fn next_checked_row(&mut self, check: ItemCheck<'_>) -> Option<Row> {
+        if self.walks.is_cancelled() { None } else { self.run_mut()?.next_row(check) }
     }
 
     pub(crate) fn current_page(&self) -> Option<&Arc<ListPage>> {
@@ -83,10 +87,19 @@ impl Reader {
     }
 
     pub(crate) fn poll_batch(&mut self, cx: &mut Context<'_>) -> Poll<Option<Result<Batch, Error>>> {
+        self.poll_checked_batch(cx, &|_, _| Ok(()))
+    }
+
+    /// An item that `check` refuses fails its request, and is not counted as delivered.
+    pub(crate) fn poll_checked_batch(
+        &mut self,
+        cx: &mut Context<'_>,
+        check: ItemCheck<'_>,
+    ) -> Poll<Option<Result<Batch, Error>>> {
         let page = ready!(self.poll_page(cx)?).and_then(|()| self.current_page().cloned());
-        Poll::Ready(
-            page.map(|page| Ok(Batch { page, rows: std::iter::from_fn(|| self.next_row()).collect() })),
-        )
+        Poll::Ready(page.map(|page| {
+            Ok(Batch { page, rows: std::iter::from_fn(|| self.next_checked_row(check)).collect() })
+        }))
     }
 
     pub(crate) fn state(&self) -> State {
@@ -98,10 +111,17 @@ impl Reader {
         self.run_mut().map(Run::take_change).unwrap_or_default()
     }
 
-    /// Whether every part has ended.
     #[cfg(feature = "export")]
-    pub(crate) fn is_over(&self) -> bool {
-        self.run().is_some_and(|run| run.tree.is_over)
+    pub(crate) fn delivered_lists(&self) -> Vec<super::DeliveredList> {
+        self.run().map(Run::delivered_lists).unwrap_or_default()
+    }
+
+    pub(crate) fn failures(&self) -> Vec<Error> {
+        let lists = self.run().into_iter().flat_map(|run| &run.tree.lists);
+        lists
+            .flat_map(|list| list.failures.errors())
+            .map(|error| error.clone().worded(self.wording))
+            .collect()
     }
 
     pub(crate) fn progress(&self) -> Vec<Progress> {

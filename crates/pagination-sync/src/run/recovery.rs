@@ -85,10 +85,8 @@ fn has_status(error: &Error, statuses: &[u16]) -> bool {
 
 /// Since the last run a token may have expired, under any status, or a total have changed so that it can no longer be met.
 fn has_lost_its_place(part: &Part, walk: &OpenWalk, error: &Error) -> bool {
-    let start = walk.member.start();
-    let has_moved =
-        part.checkpoint.as_ref().is_some_and(|it| it.items() > start.items()) || walk.received > 1;
-    start.is_started() && (!has_moved || matches!(error.kind(), ErrorKind::Incomplete | ErrorKind::Loop))
+    walk.member.start().is_started()
+        && (!walk.has_moved(part) || matches!(error.kind(), ErrorKind::Incomplete | ErrorKind::Loop))
 }
 
 fn restart(slot: &mut Slot, error: &Error, list: &mut ListState) {

@@ -3,6 +3,8 @@
 //! Each list is delivered in its own order, and lists take turns as they need each other: a parent list goes on only
 //! while the lists below it are short of work. That bounds the queues, and with them memory and the checkpoint.
 
+use std::task::{Context, Poll};
+
 use pagination_core::Error;
 use pagination_core::internal::WalkGroup;
 
@@ -41,8 +43,10 @@ impl Scheduler {
 
     fn may_go_on(&self, tree: &Tree, index: usize) -> bool {
         let list = &tree.lists[index];
-        let has_room = |&below: &usize| tree.lists[below].backlog() < self.longest_backlog();
-        list.failure.is_none() && (!self.holds_parents || list.state.plan.descendants.iter().all(has_room))
+        let has_room = |below: &ListRun| below.failures.is_halted || below.backlog() < self.longest_backlog();
+        !list.failures.is_halted
+            && (!self.holds_parents
+                || list.state.plan.descendants.iter().all(|&it| has_room(&tree.lists[it])))
     }
 
     /// The list and the place of the part whose page comes next.
@@ -52,22 +56,33 @@ impl Scheduler {
             .find_map(|list| Some((list, tree.lists[list].first_due(OpenWalk::has_page)?)))
     }
 
-    /// A list's failure waits until the lists below it have delivered what a run without concurrency would have.
+    /// A failure that ends the run waits until the lists below it have delivered what a run without concurrency would have.
     pub(super) fn due_failure(&self, tree: &Tree) -> Option<Error> {
         let is_due = |list: &&ListRun| {
             !self.holds_parents
                 || list.state.plan.descendants.iter().all(|&it| tree.lists[it].queue.len() == 0)
         };
-        tree.lists.iter().rev().filter(is_due).find_map(|list| list.failure.clone())
+        tree.lists.iter().rev().filter(is_due).find_map(|list| list.failures.fatal.clone())
     }
 
-    /// Takes one value from a list of values, or combines one waiting parent with the others. Says whether there was any.
-    pub(super) fn take_parents(&self, tree: &mut Tree) -> bool {
-        (0..tree.lists.len()).any(|list| {
-            self.may_go_on(tree, list)
-                && (tree.take_value(list)
-                    || (tree.lists[list].queue.len() < self.longest_backlog() && tree.combine(list)))
-        })
+    /// Takes one value from a list of values, or makes one combination of parents. Says whether there was any, and is
+    /// pending if there is only a value to wait for.
+    pub(super) fn take_parents(&self, tree: &mut Tree, cx: &mut Context<'_>) -> Poll<bool> {
+        let mut nothing = Poll::Ready(false);
+        for list in 0..tree.lists.len() {
+            if !self.may_go_on(tree, list) {
+                continue;
+            }
+            let has_room = tree.lists[list].queue.len() < self.longest_backlog();
+            match tree.take_value(list, cx) {
+                Poll::Pending => nothing = Poll::Pending,
+                Poll::Ready(has_value) if has_value || (has_room && tree.combine(list)) => {
+                    return Poll::Ready(true);
+                }
+                Poll::Ready(_) => {}
+            }
+        }
+        nothing
     }
 
     /// Asks for as many pages as may be asked for, and says whether there was any.

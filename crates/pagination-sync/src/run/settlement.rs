@@ -23,16 +23,19 @@ pub(super) struct Standing {
 impl Standing {
     pub(super) fn of(tree: &Tree, index: usize) -> Self {
         let list = &tree.lists[index].state;
-        let is_void = |&index: &usize| tree.lists[index].state.pass.findings.is_void;
+        let is_cut_short = |&index: &usize| {
+            let list = &tree.lists[index];
+            list.state.pass.findings.is_void || list.failures.is_halted || list.lacks_parents
+        };
         let is_whole = |index: usize| {
             let ListState { plan, pass, timeline, .. } = &tree.lists[index].state;
             let has_early_end =
                 plan.keeps_to_its_range() && timeline.as_ref().is_some_and(|it| it.has_until());
-            pass.findings.has_an_answer && !pass.findings.has_gap && !pass.findings.is_void && !has_early_end
+            pass.findings.has_an_answer && !pass.findings.has_gap && !is_cut_short(&index) && !has_early_end
         };
         Self {
-            is_sound: !is_void(&index) && !list.plan.descendants.iter().any(is_void),
-            has_met_every_request: !is_void(&index)
+            is_sound: !is_cut_short(&index) && !list.plan.descendants.iter().any(is_cut_short),
+            has_met_every_request: !is_cut_short(&index)
                 && (!list.plan.has_only_changed_parents || list.pass.is_census)
                 && tree.ancestors(index).into_iter().all(is_whole),
         }

@@ -1,7 +1,7 @@
 //! The lists of a run, and the way from an item to the parts of its children.
 
 use std::sync::Arc;
-use std::task::Context;
+use std::task::{Context, Poll, ready};
 
 use pagination_core::internal::WalkGroup;
 use pagination_core::{Error, Json};
@@ -20,6 +20,8 @@ pub(super) struct Tree {
     pub(super) lists: Vec<ListRun>,
     /// Every part has ended.
     pub(super) is_over: bool,
+    /// How many pages the run had had when a request was last answered with 401.
+    pub(super) pages_at_last_401: Option<u64>,
 }
 
 /// An item on its way to its children.
@@ -41,10 +43,20 @@ impl Tree {
         self.lists.iter().enumerate().all(|(other, list)| other == index || list.is_idle())
     }
 
-    /// Whether the list has no work, and will get none.
-    pub(super) fn is_finished(&self, index: usize) -> bool {
+    /// Whether the list has no work, and will get none in this attempt.
+    fn is_done(&self, index: usize) -> bool {
         let list = &self.lists[index];
-        list.is_idle() && list.state.plan.parents().all(|parent| self.is_finished(parent))
+        list.is_idle() && list.state.plan.parents().all(|parent| self.is_done(parent))
+    }
+
+    /// Whether it or a list above it has had a failure.
+    pub(super) fn has_failed(&self, index: usize) -> bool {
+        let list = &self.lists[index];
+        list.failures.any() || list.state.plan.parents().any(|parent| self.has_failed(parent))
+    }
+
+    pub(super) fn is_finished(&self, index: usize) -> bool {
+        self.is_done(index) && !self.has_failed(index)
     }
 
     pub(super) fn requests_in_flight(&self) -> usize {
@@ -83,7 +95,35 @@ impl Tree {
                 has_closed = true;
             }
         }
+        self.end_at_refused_sign_in();
+        self.halt_needless_lists();
         has_closed
+    }
+
+    /// One 401 may be about one list's permissions. Two with no page between them are about the sign-in.
+    fn end_at_refused_sign_in(&mut self) {
+        for index in 0..self.lists.len() {
+            if let Some(error) = self.lists[index].failures.unauthorized.take() {
+                let pages =
+                    self.lists.iter().map(|list| list.state.pass.counts.pages).fold(0, u64::wrapping_add);
+                if self.pages_at_last_401.replace(pages) == Some(pages) {
+                    self.lists[index].end_run(error);
+                }
+            }
+        }
+    }
+
+    /// A list that is walked only for its children is of no use once all of them are halted.
+    fn halt_needless_lists(&mut self) {
+        for index in (0..self.lists.len()).rev() {
+            let (list, plan) = (&self.lists[index], &self.lists[index].state.plan);
+            if !plan.is_delivered
+                && !list.failures.is_halted
+                && plan.children.iter().all(|&it| self.lists[it].failures.is_halted)
+            {
+                self.lists[index].halt();
+            }
+        }
     }
 
     /// Every list above `index`.
@@ -127,6 +167,9 @@ impl Tree {
             let planned = &self.lists[child].state.plan;
             if planned.parent != Some(index) {
                 is_collected = true;
+            } else if self.lists[child].failures.is_halted && self.lists[child].state.mode.keeps_going {
+                // Its parts would pile up. A run that resumes it lists these items again.
+                self.lists[child].lacks_parents = true;
             } else if planned.other_parents.is_empty() {
                 has_new_child |= self.add_requests(child, origin)?;
             } else {
@@ -141,11 +184,18 @@ impl Tree {
 
     /// Adds the parts of the requests that `origin` leads to. Says whether one of them is new to the sync.
     pub(super) fn add_requests(&mut self, index: usize, origin: Origin<'_>) -> Result<bool, Error> {
-        let ListRun { state, queue, planner, .. } = &mut self.lists[index];
-        let mut has_new = false;
-        for request in
-            state.plan.requests(origin.parents).map_err(|error| state.plan.explain(error, origin.parents))?
-        {
+        let list = &mut self.lists[index];
+        let requests = match list.state.plan.requests(origin.parents) {
+            Ok(requests) => requests,
+            Err(error) if list.state.mode.keeps_going && list.state.plan.parent.is_some() => {
+                list.lacks_parents = true;
+                list.fail(list.state.plan.explain(error, origin.parents));
+                return Ok(false);
+            }
+            Err(error) => return Err(list.state.plan.explain(error, origin.parents)),
+        };
+        let (ListRun { state, queue, planner, .. }, mut has_new) = (list, false);
+        for request in requests {
             if self.is_over && !state.memory.requests.get(request.key).is_met() {
                 let error =
                     bad_state("the run is finished, and did not have this value").with_help("start it again");
@@ -157,12 +207,12 @@ impl Tree {
     }
 
     /// Passes on the next value, if this is a list of values. Says whether it has done anything.
-    pub(super) fn take_value(&mut self, index: usize) -> bool {
+    pub(super) fn take_value(&mut self, index: usize, cx: &mut Context<'_>) -> Poll<bool> {
         let list = &mut self.lists[index];
-        let Some(values) = &mut list.values else { return false };
-        let Some(value) = values.next() else {
+        let Some(values) = &mut list.values else { return Poll::Ready(false) };
+        let Some(value) = ready!(values.poll_next(cx)) else {
             list.values = None;
-            return true;
+            return Poll::Ready(true);
         };
         list.state.pass.findings.has_an_answer = true;
         let passed = value.and_then(|value| {
@@ -173,23 +223,30 @@ impl Tree {
             )
         });
         if let Err(error) = passed {
-            self.lists[index].fail(error);
+            self.lists[index].end_run(error);
         }
-        true
+        Poll::Ready(true)
     }
 
     /// Makes one combination of a waiting parent with the items of the list's other parents. Says whether any was waiting.
     pub(super) fn combine(&mut self, index: usize) -> bool {
         let ListRun { state, combiner, .. } = &self.lists[index];
         let others = &state.plan.other_parents;
-        if combiner.waiting.is_empty() || !others.iter().all(|&other| self.is_finished(other)) {
+        if combiner.waiting.is_empty() || !others.iter().all(|&other| self.is_done(other)) {
             return false;
         }
-        match combiner.peek(&Vec::from_iter(others.iter().map(|&other| &self.lists[other].collected))) {
+        let lacks_others = others.iter().any(|&other| self.has_failed(other));
+        if lacks_others && !state.mode.keeps_going {
+            return false;
+        }
+        let combination =
+            combiner.peek(&Vec::from_iter(others.iter().map(|&other| &self.lists[other].collected)));
+        self.lists[index].lacks_parents |= lacks_others;
+        match combination {
             None => self.lists[index].combiner.finish_first(),
             Some(parents) => match self.add_requests(index, Origin::of(&parents)) {
                 Ok(_) => self.lists[index].combiner.advance(),
-                Err(error) => self.lists[index].fail(error),
+                Err(error) => self.lists[index].end_run(error),
             },
         }
         true

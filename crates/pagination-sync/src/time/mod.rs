@@ -25,7 +25,7 @@ pub(crate) const MINUTE: Point = 60 * SECOND;
 pub(crate) const DAY: Point = 24 * 60 * MINUTE;
 
 /// The field that says when an item last changed, and what follows from it: a range to deliver, windows to ask for it
-/// in, and the bookmark of an incremental run.
+/// in, and what an incremental run asks for.
 ///
 /// Times are compared as instants or exact integers, never as text. An item without a readable time fails the run.
 ///
@@ -36,8 +36,8 @@ pub(crate) const DAY: Point = 24 * 60 * MINUTE;
 ///
 /// - a deletion, nor a row that a deletion shifts past a walk by offset or page number;
 /// - a row that appears later than the [overlap](Self::overlap) allows, or changes without a new time;
-/// - a row that changes back to bytes that it has had within the overlap, its time included;
-/// - a child whose number is below the bookmark, since all parents share one. Numbers must grow across all of them;
+/// - a row without an id that changes back to bytes that it has had within the overlap, its time included;
+/// - a child whose number is below the latest of its list. Numbers must grow across all of them;
 /// - a row that gets a new number during a walk, if the list is in another order but its numbers have so far always
 ///   ascended. Ask the server to sort by the number.
 ///
@@ -69,6 +69,21 @@ impl Time {
     /// The time is at this [path](pagination_core::Path) in each item.
     pub fn at(path: impl Into<String>) -> Self {
         Self { path: path.into(), ..Self::default() }
+    }
+
+    /// The items have no time. The range is sent exactly, every item that comes is delivered, and an incremental run
+    /// goes by the clock.
+    ///
+    /// A [`window`](Self::window) then needs only its start to be sent, as in `/days/{day}`.
+    ///
+    /// ```
+    /// use std::time::Duration;
+    ///
+    /// let day = Duration::from_secs(24 * 3600);
+    /// let time = pagination_sync::Time::by_clock().send_since("{day}").time_format("date").since("2024-01-01").window(day);
+    /// ```
+    pub fn by_clock() -> Self {
+        Self { is_by_clock: true, ..Self::default() }
     }
 
     /// Sends the start of the range to this [target](pagination_core::strategy). Otherwise items are only filtered here.
@@ -110,7 +125,9 @@ impl Time {
         Self { zone: Some(zone.into()), ..self }
     }
 
-    /// Asks for the range in pieces of this length, oldest first.
+    /// Asks for the range in pieces, oldest first. No request is longer than this, its margins included.
+    ///
+    /// If the list has children, they are walked only for its items within the range.
     pub fn window(self, length: impl Into<Span>) -> Self {
         Self { window: Some(length.into()), ..self }
     }
@@ -122,7 +139,7 @@ impl Time {
         Self { cap: Some(items), ..self }
     }
 
-    /// How far an incremental run looks behind its bookmark, for rows that appear late. The default is 5 minutes, and
+    /// How far an incremental run looks behind the latest time that it has seen, for rows that appear late. The default is 5 minutes, and
     /// nothing for numbers.
     pub fn overlap(self, length: impl Into<Span>) -> Self {
         Self { overlap: Some(length.into()), ..self }

@@ -11,7 +11,8 @@ use crate::error::{needs, setup};
 #[derive(Clone)]
 pub(crate) struct Timeline {
     settings: Time,
-    path: Path,
+    /// `None` if the items have no time.
+    path: Option<Path>,
     pub(crate) spelling: Spelling,
     pub(crate) since: Option<Bound>,
     until: Option<Bound>,
@@ -41,11 +42,12 @@ impl Timeline {
             text.as_ref().map(|it| read_bound(key, it, &mut spelling)).transpose()
         };
         let (since, until) = (bound("since", &time.since)?, bound("until", &time.until)?);
-        if time.send_until.is_some() {
+        if time.send_until.is_some() || time.is_by_clock {
             // The end may have to be sent before any item has been seen.
             spelling.default_to(Scale::Instant);
         }
-        let timeline = Self { path: time.path.parse()?, settings: time.clone(), spelling, since, until };
+        let path = if time.is_by_clock { None } else { Some(time.path.parse()?) };
+        let timeline = Self { path, settings: time.clone(), spelling, since, until };
         timeline.check()?;
         Ok(timeline)
     }
@@ -54,7 +56,15 @@ impl Timeline {
         let Time { send_since, send_until, window, cap, .. } = &self.settings;
         if let Some(key) = window.map(|_| "window").or(cap.map(|_| "cap")) {
             send_since.as_ref().ok_or_else(|| needs(key, "send-since"))?;
-            send_until.as_ref().ok_or_else(|| needs(key, "send-until"))?;
+            if send_until.is_none() && (cap.is_some() || !self.is_by_clock()) {
+                return Err(needs(
+                    if cap.is_some() && self.is_by_clock() { "cap" } else { key },
+                    "send-until",
+                ));
+            }
+        }
+        if self.is_by_clock() {
+            self.check_is_sent()?;
         }
         if window.is_some() {
             self.since.ok_or_else(|| needs("window", "since"))?;
@@ -71,6 +81,25 @@ impl Timeline {
             return Err(setup("both ends of the range would be sent to the same place"));
         }
         self.overlap().map(drop)
+    }
+
+    /// Without the items' times, only the server can keep to a range.
+    fn check_is_sent(&self) -> Result<(), Error> {
+        let (Time { send_since, send_until, window, .. }, unit) = (&self.settings, self.spelling.unit());
+        if self.is_newest_first() {
+            Err(needs("newest-first", "time"))
+        } else if send_since.is_none() {
+            Err(needs("send-until", "send-since")
+                .with_remedy(Remedy::new("add").setting("time").in_rust("Time::at")))
+        } else if self.until.is_some() && send_until.is_none() && window.is_none() {
+            Err(needs("until", "send-until")
+                .with_remedy(Remedy::new("add").setting("time").in_rust("Time::at")))
+        } else if send_until.is_none() && self.window()?.is_some_and(|window| window % unit != 0) {
+            Err(setup("the window is no whole number of the units in which its start is sent")
+                .with_remedy(Remedy::new("correct").setting("window")))
+        } else {
+            Ok(())
+        }
     }
 
     /// The range that the user asked for, in a run that starts `now`.
@@ -143,7 +172,7 @@ impl Timeline {
 
     /// Whether the items have no time to go by.
     pub(crate) fn is_by_clock(&self) -> bool {
-        self.settings.is_by_clock
+        self.path.is_none()
     }
 
     /// Whether each request is for one period, such as a day, and says nothing of what has changed in it.
@@ -172,7 +201,7 @@ impl Timeline {
 
     /// Reads the time of `item`. `name` is called only for an error.
     pub(crate) fn read(&mut self, item: Json<'_>, name: impl FnOnce() -> String) -> Result<Stamp, Error> {
-        let path = &self.path;
+        let path = self.path.as_ref().ok_or_else(|| needs("send-since", "time"))?;
         let Some(value) = item.get(path).filter(|value| value.kind() != JsonKind::Null) else {
             let other = if path.to_string().contains("creat") { "OTHER_FIELD" } else { "created_at" };
             let either = format!("{path} || {other}");
@@ -212,7 +241,7 @@ impl Timeline {
         };
         let message = format!(
             "an item's `{}` is {}, far outside the range that was asked for, so the server ignores `{}` or filters by another field",
-            self.path,
+            self.identity(),
             self.spelling.show(point),
             target.as_deref().unwrap_or_default(),
         );
@@ -223,9 +252,28 @@ impl Timeline {
             ))
     }
 
+    /// How an output reads the time of a row. A time after `latest` is a mistake, and must not win over later changes.
+    #[cfg(feature = "export")]
+    pub(crate) fn for_output(
+        &self,
+        latest: impl Fn() -> Point + Send + Sync + 'static,
+    ) -> Option<pagination_export::internal::ItemTime> {
+        let spelling = self.spelling.clone();
+        let read = move |text: &str| {
+            // The copy learns the scale from this text, if the run has yet to.
+            let mut spelling = spelling.clone();
+            let time = spelling.read(text.trim()).ok()?.point;
+            (spelling.scale() == Some(Scale::Number) || time <= latest()).then_some(time)
+        };
+        Some(pagination_export::internal::ItemTime {
+            path: self.path.clone()?,
+            read: std::sync::Arc::new(read),
+        })
+    }
+
     /// What coverage depends on.
     pub(crate) fn identity(&self) -> String {
-        self.path.to_string()
+        self.path.as_ref().map_or("by the clock".to_owned(), Path::to_string)
     }
 
     /// What an unfinished run depends on.
