@@ -175,3 +175,28 @@ fn many_lists_fit_under_a_low_limit_on_open_files() {
         scene.run_script(&format!("ulimit {limit}; exec \"$PAGINATE\" --spec api.toml -o out/")).exits(0);
     }
 }
+
+#[test]
+fn explain_leaves_out_values_that_fill_a_credential() {
+    let scene = Scene::new(crate::list(3));
+    let each = "--each who=sk-live-1234 --each team=red --explain";
+    let as_flags = scene.run(&format!("-H 'X-Api-Key: {{who}}' -H 'X-Team: {{team}}' {each}"));
+    scene.write("api.toml", "url = '${ORIGIN}'\n[lists.a]\nurl = '?api_key={who}&team={team}'");
+    for run in [as_flags, scene.run_spec(&format!("-v {each}"))] {
+        run.exits(0).never_says("sk-live");
+        assert!(run.stdout.contains("team=red") && !run.stdout.contains("sk-live"), "{}", run.stdout);
+    }
+}
+
+#[test]
+fn optional_needs_a_sign_to_skip_on() {
+    let scene = Scene::new(crate::list(1));
+    scene.run("--optional").exits(2).says("`optional` needs `skip-on`");
+    let lists = "[lists.a]\nskip-on = 'status:403'\n[lists.b]\n";
+    scene.write("api.toml", format!("url = '${{ORIGIN}}'\n{lists}"));
+    scene.run_spec("--optional --keep-going -o out/").exits(0);
+    for (key, words) in [("optional", "needs `skip-on`"), ("keep-going", "holds for the whole run")] {
+        scene.write("api.toml", format!("url = '${{ORIGIN}}'\n{lists}{key} = true"));
+        scene.run_spec("-o out/").exits(2).says(words);
+    }
+}

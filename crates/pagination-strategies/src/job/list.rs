@@ -1,6 +1,6 @@
 //! One list of a job, from its settings.
 
-use pagination_core::{Error, Paginator, Wording};
+use pagination_core::{Error, Paginator, Remedy, Wording};
 use pagination_sync::List;
 
 use super::time;
@@ -14,6 +14,7 @@ pub(super) fn build(
     spec: &Spec,
     name: &str,
     settings: &Spec,
+    any_has_time: bool,
     adjust: impl Fn(Paginator) -> Paginator,
 ) -> Result<List, Error> {
     spec.table(name).iter().flat_map(|table| table.keys()).try_for_each(check_fits_a_table)?;
@@ -45,10 +46,29 @@ pub(super) fn build(
     for text in settings.get_all("skip-on") {
         list = list.skip_on(effects::sign(text)?);
     }
-    if let Some(time) = time::read(settings, spec.table(name))? {
+    if settings.get("skip-on").is_none() {
+        spec.table(name).map_or(Ok(()), refuse_optional)?;
+    } else if settings.get("optional").is_some() {
+        list = list.optional();
+    }
+    if let Some(time) = time::read(settings, spec.table(name), any_has_time)? {
         list = list.time(time);
     }
     Ok(if settings.get("strict").is_some() { list.strict() } else { list })
+}
+
+/// At the top of a spec, `optional` is for the lists that have `skip-on`, and there must be one.
+pub(super) fn check_optional_is_used(spec: &Spec, lists: &[(String, Spec)]) -> Result<(), Error> {
+    if lists.iter().any(|(_, list)| list.get("skip-on").is_some()) { Ok(()) } else { refuse_optional(spec) }
+}
+
+fn refuse_optional(keys: &Spec) -> Result<(), Error> {
+    if keys.get("optional").is_none() {
+        return Ok(());
+    }
+    Err(setup("`optional` needs `skip-on`").with_remedy(
+        Remedy::new("say which response to pass over, as with").and_set("skip-on", "status:403"),
+    ))
 }
 
 /// The settings without those that the job carries out. A strict walk would end the run before its other items.

@@ -55,7 +55,9 @@ impl Spec {
 
     fn unchecked_job(&self, adjust: &dyn Fn(Paginator) -> Paginator) -> Result<Job, Error> {
         let lists = self.lists();
-        time::check_has_a_field(self, &lists)?;
+        time::check_is_used(self, &lists)?;
+        list::check_optional_is_used(self, &lists)?;
+        let any_has_time = lists.iter().any(|(_, list)| list.get("time").is_some());
         if self.get("skip").is_some() && (self.has_lists() || self.get("each").is_some()) {
             return Err(setup("`skip` would leave out the first items of every walk")
                 .with_remedy(Remedy::new("leave out").setting("skip"))
@@ -65,7 +67,8 @@ impl Spec {
         let mut job = each::add_values(self, Job::new().wording(Wording::Spec))?;
         for (name, settings) in &lists {
             let place = if self.has_lists() { format!("list `{name}`") } else { String::new() };
-            let list = list::build(self, name, settings, |it| adjust(it.sharing_sign_in_of(&sign_in)));
+            let list =
+                list::build(self, name, settings, any_has_time, |it| adjust(it.sharing_sign_in_of(&sign_in)));
             job = job.list(list.map_err(|error| error.in_list(name, &place))?);
         }
         self.with_run_settings(job, &lists)
@@ -102,6 +105,7 @@ impl Spec {
                 "max-items" => job.max_items(values::count(text)?),
                 "max-pages" => job.max_pages(values::count(text)?),
                 "interleave" => job.interleaved(),
+                "keep-going" => job.keep_going(),
                 "sync" => job.incremental(),
                 "changed-parents" => job.changed_parents(),
                 _ => job,

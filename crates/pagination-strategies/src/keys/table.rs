@@ -227,6 +227,12 @@ pub(super) const GROUPS: &[(&str, &[Key])] = &[
         many("skip-on", "SIGN", Identity::No, "Pass over a child whose first page has status:CODE or SOURCE=TEXT",
             Stored(|text| effects::sign(text).map(drop)))
             .of_a_job(),
+        switch("optional", Identity::No, "Leave a list as it was if --skip-on passes over all of it",
+            Stored(any_text))
+            .of_a_job(),
+        switch("keep-going", Identity::No, "After a list fails, go on with those that do not depend on it",
+            Stored(any_text))
+            .of_a_job().run_wide(),
         many("only", "LIST", Identity::Yes, "Write only this list of the spec",
             Stored(any_text))
             .of_a_job().run_wide(),
