@@ -1,16 +1,26 @@
-//! Histories of incremental runs against a server that changes. At the end of each, the mirror equals the server.
+//! Histories of incremental runs, in which the server, the settings and the clocks change.
+//!
+//! No row may be missing unless a run said so, and once the faults stop, a few runs must make the mirror equal the server.
+//!
+//! `SEED=n cargo test -p pagination-sync --test it histories` prints one history, in which `7v2` is version 2 of row 7.
+//! `STATES=1` adds the state after each run. `ALL_SEEDS=1` lists every seed that fails, and `TWISTS` limits what is varied.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use fastrand::Rng;
-use pagination_core::{Error, Paginator, Verdict};
-use pagination_strategies::{Cursor, Offset};
-use pagination_sync::{Batch, Collection, Job, List, State, Time};
 
-use super::network::{EPOCH, Network};
-use super::world::{Api, Clock, LATENESS, Order, PAST, Row, World};
+use super::api::{Api, Asking};
+use super::client::{Client, Outcome, USUAL_SKEW};
+use super::judge::{Beginning, Judge};
+use super::network::Network;
+use super::server::ApiServer;
+use super::settings::Settings;
+use super::trace::{show, show_rows, trace};
+use super::twists::Twist;
 use super::{for_seeds, one_in};
+
+/// How many runs a sync may take to settle once the faults have stopped.
+const RUNS_TO_SETTLE: usize = 4;
 
 #[test]
 fn histories_0_to_2499() {
@@ -22,213 +32,209 @@ fn histories_2500_to_4999() {
     for_seeds(2500..5000, simulate);
 }
 
-/// How the client asks for a range.
-#[derive(Debug, Clone, Copy, PartialEq)]
-enum Asking {
-    Nothing,
-    NewestFirst,
-    Since,
-    BothEnds,
-    Windows,
+#[test]
+fn histories_5000_to_7499() {
+    for_seeds(5000..7500, simulate);
+}
+
+#[test]
+fn histories_7500_to_9999() {
+    for_seeds(7500..10_000, simulate);
 }
 
 struct History {
     api: Api,
-    asking: Asking,
-    /// How far the client's clock is ahead of the server's, in milliseconds.
-    skew: i64,
-    network: Network<World>,
-    state: State,
-    delivered: Vec<Row>,
-    has_warned: bool,
+    network: Network<ApiServer>,
+    client: Client,
+    settings: Settings,
+    judge: Judge,
+    chance: Rng,
 }
 
-fn draw(chance: &mut Rng) -> (Api, Asking) {
-    let clock = [Clock::Seconds, Clock::Seconds, Clock::Millis, Clock::Counter][chance.usize(..4)];
-    let order =
-        [Order::OldestFirst, Order::NewestFirst, Order::ById, Order::ByIdDescending][chance.usize(..4)];
-    let asking = match chance.u8(..8) {
-        0..3 if order == Order::NewestFirst => Asking::NewestFirst,
-        0 => Asking::Nothing,
-        1..4 => Asking::Since,
-        4 if clock != Clock::Counter => Asking::Windows,
-        _ => Asking::BothEnds,
-    };
-    let has_children = one_in(chance, 6);
-    let api = Api {
-        clock,
-        order,
-        by_offset: one_in(chance, 3),
-        has_total: chance.bool(),
-        includes_since: chance.bool(),
-        includes_until: chance.bool(),
-        cap: (matches!(asking, Asking::BothEnds | Asking::Windows) && chance.bool())
-            .then(|| chance.usize(4..9)),
-        page_size: chance.usize(2..=5),
-        has_children,
-        touches_parents: has_children && chance.bool(),
-    };
-    (api, asking)
-}
-
-impl History {
-    fn list(&self, path: &str) -> Paginator {
-        let list = Paginator::get(format!("http://api.invalid/{path}")).items_at("data").retries(1);
-        let list = if self.api.has_total { list.total("total") } else { list };
-        if self.api.by_offset {
-            list.strategy(Offset::new("offset"))
-        } else {
-            list.strategy(Cursor::new("next", "cursor"))
-        }
-    }
-
-    fn time(&self) -> Time {
-        let (time, overlap) = (Time::at("at"), Duration::from_millis(LATENESS as u64));
-        let (time, oldest) = match self.api.clock {
-            Clock::Seconds => (time.time_format("epoch").overlap(overlap), (EPOCH - PAST) / 1000),
-            Clock::Millis => (time.time_format("epoch-ms").overlap(overlap), EPOCH - PAST),
-            Clock::Counter => (time.time_format("number"), 0),
-        };
-        let time = self.api.cap.into_iter().fold(time, |time, cap| time.cap(cap as u64));
-        match self.asking {
-            Asking::Nothing => time,
-            Asking::NewestFirst => time.newest_first(),
-            Asking::Since => time.send_since("since"),
-            Asking::BothEnds => time.send_since("since").send_until("until"),
-            Asking::Windows => {
-                time.send_since("since").send_until("until").since(oldest).window(Duration::from_secs(120))
-            }
-        }
-    }
-
-    /// Makes one attempt, which is killed after `pulls` items or batches. Gives how it ended, if it did.
-    fn attempt(&mut self, chance: &mut Rng, pulls: usize) -> Option<Result<Verdict, Error>> {
-        let (concurrency, is_interleaved) = (chance.usize(1..=3), chance.bool());
-        macro_rules! pull {
-            ($run:expr, $start:ident, $rows:expr) => {{
-                let run = $run.incremental().concurrency(concurrency).now(self.network.date(self.skew));
-                let run = if is_interleaved { run.interleaved() } else { run };
-                let mut run = run.resume(self.state.clone()).$start(self.network.clone());
-                let mut error = None;
-                for _ in 0..pulls {
-                    match self.network.executor.block_on(run.next()) {
-                        Some(Ok(next)) => self.delivered.extend($rows(next)),
-                        Some(Err(failure)) => error = Some(failure),
-                        None => break,
-                    }
-                }
-                self.state = run.state();
-                self.has_warned |= !run.warnings().is_empty();
-                run.verdict().map(|verdict| error.map_or(Ok(verdict), Err))
-            }};
-        }
-        let ending = if self.api.has_children {
-            let job = Job::new()
-                .list(List::new("parents", self.list("0")).time(self.time()))
-                .list(List::new("children", self.list("{parents.id}")).time(self.time()).skip_on_status(404));
-            let rows = |batch: Batch| Vec::from_iter(batch.items::<Row>().map(Result::unwrap));
-            pull!(if self.api.touches_parents { job.changed_parents() } else { job }, batches_async, rows)
-        } else {
-            pull!(Collection::<Row>::new("rows", self.list("0")).time(self.time()), items_async, Some)
-        };
-        self.network.settle();
-        if std::env::var_os("SEED").is_some() {
-            let requests = std::mem::take(&mut self.network.state().requests);
-            eprintln!(
-                "\nat {}: {ending:?}\n{requests:#?}\n{:?}\n{}",
-                self.network.millis(),
-                self.delivered,
-                self.state
-            );
-        }
-        ending
-    }
-
-    /// Lets up to `seconds` pass, with this many changes.
-    fn wait(&self, chance: &mut Rng, seconds: u64, changes: u8) {
-        for _ in 0..changes {
-            let gap = chance.u64(..=1000 * seconds / u64::from(changes));
-            self.network.executor.pass(Duration::from_millis(if chance.bool() { gap } else { 0 }));
-            let now = self.network.millis();
-            self.network.state().server.change(now);
-        }
-        self.network.executor.pass(Duration::from_millis(chance.u64(..=1000 * seconds)));
-    }
+/// How far each clock is ahead during one run, in milliseconds.
+#[derive(Clone, Copy, Default)]
+struct ClockErrors {
+    machine: i64,
+    server: i64,
 }
 
 fn simulate(chance: &mut Rng) {
-    let (api, asking) = draw(chance);
-    let network = Network::new(World::new(api, chance), chance);
-    let skew = if chance.bool() { 0 } else { chance.i64(-30_000..30_000) };
-    let mut history = History {
-        api,
-        asking,
-        skew,
-        network,
-        state: State::default(),
-        delivered: Vec::new(),
-        has_warned: false,
-    };
-    let network = history.network.clone();
+    let api = Api::draw(chance);
+    trace!("{api:?}");
+    let network = Network::new(ApiServer::new(&api, chance), chance);
     network.state().delay = 0..=[20, 500, 3000][chance.usize(..3)];
-
-    let mut is_unfinished = false;
-    for _ in 0..chance.u8(1..=3) {
-        network.state().faults_in_100 = if one_in(chance, 3) { 20 } else { 0 };
-        network.state().server.changes_in_100_requests = chance.u32(..3) * 25;
-        network.state().server.is_mid_run = true;
-        let pulls = if one_in(chance, 3) { chance.usize(..8) } else { usize::MAX };
-        is_unfinished = !matches!(history.attempt(chance, pulls), Some(Ok(_)));
-        network.state().server.is_mid_run = is_unfinished;
-        let (seconds, changes) = ([0, 10, 60][chance.usize(..3)], chance.u8(..4));
-        history.wait(chance, seconds, changes);
-        // A deletion shifts a counted list with no sign.
-        if api.has_children && !(api.by_offset && is_unfinished) && one_in(chance, 3) {
-            let now = network.millis();
-            network.state().server.toggle_a_parent(now);
-        }
+    let runs = chance.usize(1..=3) + usize::from(!api.twists.is_empty() && chance.bool());
+    let (usual_errors, errors) = draw_clock_errors(&api, runs, chance);
+    let mut history = History {
+        client: Client::new(&api, &network),
+        settings: Settings::draw(&api, chance),
+        judge: Judge::default(),
+        chance: chance.fork(),
+        api,
+        network,
+    };
+    for (run, errors) in errors.into_iter().enumerate() {
+        history.set_clocks(errors);
+        history.run_with_faults(run == 0);
+        history.set_clocks(usual_errors);
+        history.change_between_runs();
     }
-
-    network.state().faults_in_100 = 0;
-    network.state().server.changes_in_100_requests = 0;
-    network.executor.pass(Duration::from_secs(40));
-    if is_unfinished {
-        // A total that changed under it may fail the attempt, and the next one then starts that range again.
-        if history.attempt(chance, usize::MAX).unwrap().is_err() {
-            history.attempt(chance, usize::MAX);
-        }
-    }
-    let ending = history.attempt(chance, usize::MAX).unwrap();
-    check(&history, ending);
+    history.settle();
 }
 
-fn check(history: &History, ending: Result<Verdict, Error>) {
-    let (network, api) = (history.network.state(), history.api);
-    let (world, case) = (&network.server, format!("{api:?}, {:?}", history.asking));
-    let rows: Vec<_> = world.visible_rows().collect();
-    // The shortest range is asked for with one unit more at each end.
-    let is_crowded = |row: &Row| {
-        let near = rows.iter().filter(|other| other.parent == row.parent && (other.at - row.at).abs() <= 2);
-        api.cap.is_some_and(|cap| near.count() >= cap)
-    };
-    let is_excused = |row: &Row| {
-        ending.is_err() && (is_crowded(row) || world.rows.get(&row.parent).is_some_and(is_crowded))
-    };
-    match &ending {
-        Ok(verdict) => assert_eq!(*verdict, Verdict::Proved, "{case}"),
-        Err(error) if error.message().contains("every request was skipped") => {}
-        Err(error) => {
-            assert!(error.message().contains("the cap") && rows.iter().any(is_crowded), "{case}: {error}")
+/// Gives the errors that the clocks usually have, and those that they have in each run.
+fn draw_clock_errors(api: &Api, runs: usize, chance: &mut Rng) -> (ClockErrors, Vec<ClockErrors>) {
+    // A day would take too many windows.
+    let long = if api.asking == Asking::Windows { 600_000 } else { 86_400_000 };
+    let sizes = [45_000, -45_000, long, long, -long];
+    // If both clocks are ahead by seconds, that is over before the next run, and nothing shows it.
+    let is_skewed = chance.bool() && !api.twists.has(Twist::ServerClock);
+    let usual =
+        ClockErrors { machine: if is_skewed { chance.i64(-USUAL_SKEW..USUAL_SKEW) } else { 0 }, server: 0 };
+    let mut errors = vec![usual; runs];
+    if api.twists.has(Twist::MachineClock) {
+        errors[chance.usize(..runs)].machine = sizes[chance.usize(..sizes.len())];
+    }
+    if api.twists.has(Twist::ServerClock) {
+        let errors = &mut errors[chance.usize(..runs)];
+        errors.server = sizes[chance.usize(..sizes.len())];
+        if errors.machine > 0 && errors.server > 0 {
+            *errors = ClockErrors { machine: long, server: long };
         }
     }
-    let mirror: BTreeMap<_, _> = history.delivered.iter().map(|row| (row.id, row)).collect();
-    for row in rows.iter().filter(|row| !is_excused(row)) {
-        assert_eq!(mirror.get(&row.id), Some(&row), "{case}");
-    }
-    if !history.has_warned && ending.is_ok() {
-        let mut seen = BTreeSet::new();
-        for row in history.delivered.iter().filter(|row| !world.missed.contains(&row.parent)) {
-            assert!(seen.insert(row), "{row:?} came twice: {case}");
+    (usual, errors)
+}
+
+impl History {
+    fn set_clocks(&mut self, errors: ClockErrors) {
+        self.client.clock_error = errors.machine;
+        self.network.state().server.world.clock_error = errors.server;
+        if errors.server != 0 {
+            // The run then finds some rows with wrong times.
+            self.wait(2, 2);
         }
+    }
+
+    fn run_with_faults(&mut self, is_first: bool) {
+        let (twists, chance, now) = (&self.api.twists, &mut self.chance, self.network.millis());
+        let is_quiet = twists.has(Twist::EmptyRuns) && (is_first || chance.bool());
+        {
+            let network = &mut *self.network.state();
+            network.faults_in_100 =
+                if one_in(chance, if twists.is_empty() { 3 } else { 8 }) { 20 } else { 0 };
+            let server = &mut network.server;
+            server.changes_in_100_requests =
+                if is_quiet { 0 } else { chance.u32(..3) * if twists.is_empty() { 25 } else { 10 } };
+            server.outages.redraw(&mut server.world, now, chance);
+        }
+        let pulls = if twists.has(Twist::CursorsExpire) && chance.bool() {
+            chance.usize(1..4)
+        } else if one_in(chance, if twists.is_empty() { 3 } else { 5 }) {
+            chance.usize(..8)
+        } else {
+            usize::MAX
+        };
+        self.run(pulls);
+    }
+
+    fn change_between_runs(&mut self) {
+        let is_quiet = self.api.twists.has(Twist::EmptyRuns) && one_in(&mut self.chance, 3);
+        let (seconds, changes) = ([0, 10, 60][self.chance.usize(..3)], self.chance.u8(..4));
+        self.wait(seconds, if is_quiet { 0 } else { changes });
+
+        let (api, chance, now) = (&self.api, &mut self.chance, self.network.millis());
+        let server = &mut self.network.state().server;
+        // A deletion shifts a counted list with no sign.
+        if !(api.by_offset && self.judge.is_unfinished) {
+            if one_in(chance, 3) {
+                server.world.toggle_a_parent(now);
+            }
+            if api.twists.has(Twist::ParentsGo) && chance.bool() {
+                server.outages.delete_a_parent(&mut server.world, now);
+            }
+        }
+        if api.twists.has(Twist::CursorsExpire) {
+            server.cursor_generation += 1;
+        }
+        self.settings.redraw(api, now, 2, chance);
+    }
+
+    /// Stops all faults and changes, and runs until the mirror equals the server.
+    fn settle(&mut self) {
+        trace!("\nthe faults stop");
+        {
+            let (now, network) = (self.network.millis(), &mut *self.network.state());
+            network.faults_in_100 = 0;
+            network.server.changes_in_100_requests = 0;
+            network.server.outages.end(&mut network.server.world, now);
+        }
+        self.settings.remove_wrong_value();
+        // Both clocks must be past every row that a clock has dated some seconds ahead.
+        self.network.executor.pass(Duration::from_secs(50));
+        let mut complaint = String::new();
+        for _ in 0..RUNS_TO_SETTLE {
+            let (beginning, outcome) = self.run(usize::MAX);
+            let world = &self.network.state().server.world;
+            match self.judge.check_is_settled(world, &beginning, &outcome) {
+                Ok(()) => return self.judge.check_for_repeats(world),
+                Err(reason) => complaint = reason,
+            }
+        }
+        panic!("{RUNS_TO_SETTLE} runs without faults did not settle it: {complaint}");
+    }
+
+    /// Makes one run before the judge. It is killed after `pulls` items or batches.
+    fn run(&mut self, pulls: usize) -> (Beginning, Outcome) {
+        let (now, machine_error) = (self.network.millis(), self.client.clock_error);
+        let beginning = {
+            let server = &mut self.network.state().server;
+            trace!("\n{:>9} RUN {}", show(now), self.settings);
+            if (machine_error, server.world.clock_error) != (0, 0) {
+                trace!("          ms ahead: machine {machine_error}, server {}", server.world.clock_error);
+            }
+            // A run that is being finished may keep the windows that it began with.
+            let earlier_window = server.longest_range.filter(|_| self.judge.is_unfinished);
+            server.longest_range = self.settings.window.max(earlier_window);
+            server.not_found.clear();
+            server.has_answered = false;
+            server.world.is_mid_run = true;
+            self.judge.begin_run(&server.world, &self.settings, now, machine_error)
+        };
+        let outcome = self.client.run(&self.settings, pulls, &mut self.chance);
+        self.trace_ending(&outcome);
+        let (now, server) = (self.network.millis(), &mut self.network.state().server);
+        self.judge.end_run(server, &beginning, &outcome, now);
+        server.world.is_mid_run = self.judge.is_unfinished;
+        (beginning, outcome)
+    }
+
+    fn trace_ending(&self, outcome: &Outcome) {
+        for warning in &outcome.warnings {
+            trace!("          {}: {}", if warning.is_doubt() { "doubt" } else { "remark" }, warning);
+        }
+        trace!(
+            "{:>9} delivered {}, {}",
+            show(self.network.millis()),
+            show_rows(outcome.items.iter().map(|item| (item.id, item.version))),
+            match &outcome.ending {
+                None => "killed".to_owned(),
+                Some(Ok(verdict)) => format!("{verdict:?}"),
+                Some(Err(error)) => format!("failed: {}", error.message()),
+            }
+        );
+        if std::env::var_os("STATES").is_some() {
+            trace!("{}", self.client.state);
+        }
+    }
+
+    /// Lets up to twice `seconds` pass, with this many changes.
+    fn wait(&mut self, seconds: u64, changes: u8) {
+        for _ in 0..changes {
+            let gap = self.chance.u64(..=1000 * seconds / u64::from(changes));
+            self.network.executor.pass(Duration::from_millis(if self.chance.bool() { gap } else { 0 }));
+            let now = self.network.millis();
+            self.network.state().server.world.change(now);
+        }
+        self.network.executor.pass(Duration::from_millis(self.chance.u64(..=1000 * seconds)));
     }
 }

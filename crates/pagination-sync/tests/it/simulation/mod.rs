@@ -1,12 +1,21 @@
 //! Runs on a virtual clock, where every choice comes from a seed.
 
+mod api;
+mod client;
 // It is the executor on which single walks are simulated.
 #[path = "../../../../../tests/it/simulation/executor.rs"]
 mod executor;
 mod histories;
+mod judge;
 mod network;
+mod outages;
+mod scope;
+mod server;
+mod settings;
 mod speed;
+mod trace;
 mod trees;
+mod twists;
 mod world;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -14,14 +23,22 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use fastrand::Rng;
 
 /// Runs `check` for each seed, or only for the one in the variable `SEED`.
+///
+/// It stops after five failures, unless the variable `ALL_SEEDS` is set.
 fn for_seeds(seeds: std::ops::Range<u64>, mut check: impl FnMut(&mut Rng)) {
     let chosen = std::env::var("SEED").ok().map(|seed| seed.parse::<u64>().expect("SEED is a number"));
     let fails = |&seed: &u64| {
         // A walk draws its jitter from this thread's generator.
         fastrand::seed(seed);
-        catch_unwind(AssertUnwindSafe(|| check(&mut Rng::with_seed(seed)))).is_err()
+        let outcome = catch_unwind(AssertUnwindSafe(|| check(&mut Rng::with_seed(seed))));
+        if let Err(panic) = &outcome {
+            eprintln!("seed {seed}: {}", panic.downcast_ref::<String>().map_or("see above", String::as_str));
+        }
+        outcome.is_err()
     };
-    let failed = Vec::from_iter(chosen.map_or(seeds, |seed| seed..seed + 1).filter(fails).take(5));
+    let most = if std::env::var_os("ALL_SEEDS").is_some() { usize::MAX } else { 5 };
+    let seeds = seeds.filter(|&seed| chosen.is_none_or(|chosen| chosen == seed));
+    let failed = Vec::from_iter(seeds.filter(fails).take(most));
     assert!(failed.is_empty(), "to repeat a failure, set SEED to one of {failed:?}");
 }
 

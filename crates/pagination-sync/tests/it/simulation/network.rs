@@ -16,6 +16,14 @@ pub(super) const EPOCH: i64 = 1_700_000_000_000;
 pub(super) trait Server: Send + 'static {
     /// The body, or the status of a refusal. `now` is in milliseconds since 1970.
     fn answer(&mut self, uri: &Uri, now: i64) -> Result<String, u16>;
+
+    /// How far the clock in its `Date` is ahead, in milliseconds.
+    fn clock_error(&self) -> i64 {
+        0
+    }
+
+    /// Hears of a request that the network failed in its place.
+    fn note_fault(&self, _uri: &Uri, _now: i64) {}
 }
 
 pub(super) struct Network<S> {
@@ -100,9 +108,14 @@ impl<S: Server> stream::Transport for Network<S> {
         let _flight = Flight::begin(self, request.uri());
         self.travel().await;
         let now = self.millis();
+        let server_now = now + self.state().server.clock_error();
         let answer = {
             let state = &mut *self.state();
-            match (state.chance.u32(..100) < state.faults_in_100).then(|| state.chance.u8(..4)) {
+            let fault = (state.chance.u32(..100) < state.faults_in_100).then(|| state.chance.u8(..4));
+            if fault.is_some() {
+                state.server.note_fault(request.uri(), now);
+            }
+            match fault {
                 None => state.server.answer(request.uri(), now),
                 Some(0) => return Err(Error::new(ErrorKind::Interrupted, "cut off")),
                 Some(1) => Err(400),
@@ -110,7 +123,7 @@ impl<S: Server> stream::Transport for Network<S> {
             }
         };
         self.travel().await;
-        let date = crate::support::http_date(now / 1000).parse().unwrap();
+        let date = crate::support::http_date(server_now / 1000).parse().unwrap();
         let status = answer.as_ref().err().map_or(200, |&status| status);
         exchange.head(status.try_into().unwrap(), HeaderMap::from_iter([(http::header::DATE, date)]));
         exchange.body(answer.unwrap_or_default().as_bytes())
