@@ -153,7 +153,11 @@ fn of_list(options: &Options, list: Option<&str>) -> String {
 /// What a failed run has left behind.
 fn how_to_go_on(options: &Options, progress: &JobProgress) -> Option<String> {
     let has_gone_on = options.is_sync() || options.spec.get("keep-going").is_some();
-    let whole = progress.lists.iter().filter(|list| list.is_delivered && list.is_finished).count();
+    let whole = progress
+        .lists
+        .iter()
+        .filter(|list| list.is_delivered && list.is_finished && list.failed == 0)
+        .count();
     match &options.destination {
         _ if options.is_sync() && !progress.is_finished() => {
             Some("what was read is kept, and the same command goes on with the rest".to_owned())

@@ -96,11 +96,11 @@ fn conclude(list: &mut ListRun, is_strict: bool) {
     }
     if let Err(error) = check_whole(state, failures.any()) {
         state.pass.findings.has_gap = true;
-        failures.add(state.plan.explain(error, &Parents::default()));
+        failures.add_of_whole_list(state.plan.explain(error, &Parents::default()));
     } else if let Err(error) =
         conclude_group(End::AllPartitions, &state.pass.findings.doubts, is_strict && !failures.any())
     {
-        failures.add(error.in_list(&state.plan.name, ""));
+        failures.add_of_whole_list(error.in_list(&state.plan.name, ""));
     }
 }
 

@@ -14,6 +14,7 @@ pub(super) struct Failures {
     errors: Vec<Error>,
     count: u64,
     in_a_row: u64,
+    has_failed_request: bool,
     /// The parts of a sync that have failed, each with whether its walk had got any further. A resumed run tries them again.
     pub(super) parked: Vec<(Slot, bool)>,
     /// The list makes no more requests in this attempt.
@@ -38,8 +39,19 @@ impl Failures {
         self.count > 0 || self.is_halted
     }
 
+    /// Whether some request has failed or was not made.
+    pub(super) fn have_left_work(&self) -> bool {
+        self.has_failed_request || self.is_halted
+    }
+
     pub(super) fn add(&mut self, error: Error) {
-        (self.count, self.in_a_row) = (self.count + 1, self.in_a_row + 1);
+        (self.has_failed_request, self.in_a_row) = (true, self.in_a_row + 1);
+        self.add_of_whole_list(error);
+    }
+
+    /// For a list that fails for what its walks have shown, after all of them have ended.
+    pub(super) fn add_of_whole_list(&mut self, error: Error) {
+        self.count += 1;
         if self.errors.len() < MOST_KEPT {
             self.errors.push(error);
         }

@@ -49,10 +49,10 @@ impl Tree {
         list.is_idle() && list.state.plan.parents().all(|parent| self.is_done(parent))
     }
 
-    /// Whether it or a list above it has had a failure.
+    /// Whether it or a list above it has a request that failed or was not made.
     pub(super) fn has_failed(&self, index: usize) -> bool {
         let list = &self.lists[index];
-        list.failures.any() || list.state.plan.parents().any(|parent| self.has_failed(parent))
+        list.failures.have_left_work() || list.state.plan.parents().any(|parent| self.has_failed(parent))
     }
 
     pub(super) fn is_finished(&self, index: usize) -> bool {

@@ -82,6 +82,7 @@ fn a_total_that_an_unfinished_run_can_no_longer_meet_does_not_stop_the_sync() {
     let is_grown = Arc::new(AtomicBool::new(false));
     // Row 0 is added behind the cursor once the first page has been served.
     let api = FakeApi::from_fn(move |request| match request.query("cursor") {
+        _ if request.query("since").is_some() => json!({ "data": [], "total": 0 }),
         Some(_) => json!({ "data": [row(2, 2)], "total": 3 }),
         None if is_grown.swap(true, SeqCst) => {
             json!({ "data": [row(0, 0), row(1, 1)], "next": "1", "total": 3 })
@@ -352,9 +353,9 @@ fn a_parent_that_is_first_met_by_a_run_with_an_early_end_loses_no_child() {
 #[test]
 fn a_parent_that_is_deleted_under_an_unfinished_run_does_not_stop_the_sync() {
     let feed = family();
-    feed.set().lists.remove("/1");
     let mut mirror = Mirror::new(with_children(since()), &feed.api());
-    mirror.run().fails_with("404");
+    mirror.kill_after(1);
+    feed.set().lists.remove("/1");
     feed.set().lists.get_mut("/rows").unwrap().remove(0);
     let second = mirror.run();
     assert_eq!((second.ids(), second.verdict), (vec![21], Verdict::Doubted));
@@ -427,9 +428,8 @@ fn an_item_of_two_parents_has_not_moved() {
 #[test]
 fn a_sync_that_finishes_an_old_run_says_so() {
     let feed = family();
-    let api = feed.api().when(|request| request.path() == "/2", [Response::error(500)]);
-    let mut mirror = Mirror::new(with_children(since()), &api);
-    mirror.run().fails_with("500");
+    let mut mirror = Mirror::new(with_children(since()), &feed.api());
+    mirror.kill_after(2);
     feed.set().now += DAY;
     let second = mirror.run();
     assert_eq!((second.ids(), second.verdict), (vec![21], Verdict::Proved));
@@ -441,8 +441,8 @@ fn a_sync_that_finishes_an_old_run_says_so() {
 fn a_child_that_fails_every_attempt_names_the_way_out() {
     let api = refusing(family().api(), "/1", 400);
     let mut mirror = Mirror::new(with_children(since()), &api);
-    mirror.run().fails_with("400");
-    let state = mirror.run().fails_with("skip").state.clone();
+    assert_eq!(mirror.run().fails_with("skip").ids(), [1, 2, 21]);
+    let state = mirror.run().fails_with("400").state.clone();
     let children = List::new("children", by_cursor("{rows.id}")).time(since()).skip_on_status(400);
-    assert_eq!(run(&rows(since()).list(children).incremental().resume(state), &api).proved(), [21]);
+    assert_eq!(run(&rows(since()).list(children).incremental().resume(state), &api).proved(), NOTHING);
 }

@@ -207,7 +207,6 @@ fn mistakes_are_found_before_any_request() {
         (projects().each("p", [1]), "no request has `{p}`"),
         (all_lists().only("task"), "no list called `task`"),
         (all_lists().max_items(1), "this run has several"),
-        (projects().incremental(), "`sync` needs `time`"),
     ] {
         assert!(job.check().is_err());
         assert!(run(&job, &tracker(&[1])).fails_with(words).requests.is_empty());

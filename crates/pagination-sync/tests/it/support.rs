@@ -109,6 +109,14 @@ impl Mirror {
         self.run_with(|job| job)
     }
 
+    /// A run that is dropped after this many batches, whose ids it gives.
+    pub(crate) fn kill_after(&mut self, batches: usize) -> Vec<u64> {
+        let mut run = self.job.batches(self.api.clone());
+        let ids = run.by_ref().take(batches).flat_map(|batch| ids_in(&batch.unwrap())).collect();
+        self.job = self.job.clone().resume(run.state());
+        ids
+    }
+
     /// A run with a setting that holds for it alone.
     pub(crate) fn run_with(&mut self, change: impl FnOnce(Job) -> Job) -> Outcome {
         let outcome = run(&change(self.job.clone()), &self.api);
