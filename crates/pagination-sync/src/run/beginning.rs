@@ -176,8 +176,14 @@ fn set_ranges(tree: &mut Tree) -> Result<(), Error> {
         let identity = children_identity(tree, index);
         tree.lists[index].state.memory.facts.children.get_or_insert(identity);
     }
-    for list in tree.lists.iter_mut().map(|list| &mut list.state).filter(|list| !list.is_resumed) {
-        sync_range::set_range(list).map_err(|error| list.plan.explain(error, &Parents::default()))?;
+    for index in 0..tree.lists.len() {
+        let has_listed_parents =
+            tree.ancestors(index).iter().any(|&it| tree.lists[it].state.memory.facts.has_had_a_page);
+        let list = &mut tree.lists[index].state;
+        if !list.is_resumed {
+            sync_range::set_range(list, has_listed_parents)
+                .map_err(|error| list.plan.explain(error, &Parents::default()))?;
+        }
     }
     for index in 0..tree.lists.len() {
         if !tree.lists[index].state.plan.walks_only_changes {

@@ -51,7 +51,9 @@ impl Shifts {
                     self.is_incomplete = true;
                     break;
                 };
-                self.passed.insert(id, shortened(time));
+                // Another piece may show the item's new version before any page has shown that the list is counted.
+                let first = self.passed.entry(id).or_insert(i64::MAX);
+                *first = shortened(time).min(*first);
             }
         }
     }
@@ -70,14 +72,15 @@ impl Shifts {
                 Some(&old) if old != shortened(time) => {
                     moved_from = Some(moved_from.map_or(old.into(), |it| it.min(old.into())))
                 }
-                Some(_) => {
-                    is_unsure |=
-                        part.may_have_shifted && part.role != Role::Probe && part.range.contains(time)
-                }
-                None if self.is_incomplete && (part.may_have_shifted || part.role == Role::Probe) => {
+                // An older version of it may be among the items that were passed and not kept.
+                _ if self.is_incomplete && (part.may_have_shifted || part.role == Role::Probe) => {
                     is_unsure = true;
                     // `Date` has whole seconds, so an item of the run's first second may be from before the run.
                     is_fresh |= time >= start.first_date + SECOND;
+                }
+                Some(_) => {
+                    is_unsure |=
+                        part.may_have_shifted && part.role != Role::Probe && part.range.contains(time)
                 }
                 None => {}
             }

@@ -11,15 +11,15 @@ use crate::time::{Bound, Point, Range, SECOND, Spans, Timeline};
 /// After this many runs whose start was refused, a `since` such as `30d` moves on with the calendar.
 const REFUSALS_TO_MOVE: u8 = 2;
 
-/// Sets the range of a pass that begins.
-pub(super) fn set_range(list: &mut ListState) -> Result<(), Error> {
+/// Sets the range of a pass that begins. `has_listed_parents` says that a list above it has ever had a page.
+pub(super) fn set_range(list: &mut ListState, has_listed_parents: bool) -> Result<(), Error> {
     let Some(timeline) = list.timeline.clone() else { return Ok(()) };
     let mut range = timeline.range(list.pass.now);
     if range.is_empty() && timeline.has_until() {
         return Err(setup("the range is empty: `since` is not before `until`"));
     }
     if list.mode.is_incremental {
-        range.from = fix_start(list, &timeline, range.from);
+        range.from = fix_start(list, &timeline, range.from, has_listed_parents);
         note_overflow(list);
     }
     // This machine's clock may be slow, which only a response can show. So there is always a request to make.
@@ -37,14 +37,21 @@ pub(super) fn set_range(list: &mut ListState) -> Result<(), Error> {
 }
 
 /// Where the sync starts, given what `since` means `today`.
-fn fix_start(list: &mut ListState, timeline: &Timeline, today: Option<Point>) -> Option<Point> {
+fn fix_start(
+    list: &mut ListState,
+    timeline: &Timeline,
+    today: Option<Point>,
+    has_listed_parents: bool,
+) -> Option<Point> {
     let facts = &mut list.memory.facts;
+    // A list that has only ever failed may have failed for its `since`, so a new one replaces it. A list that has merely
+    // had no parents yet keeps its start, as they do.
+    let has_begun = facts.has_had_a_page || (has_listed_parents && list.memory.requests.len() == 0);
     let since = timeline.since_text().map(str::to_owned);
     let last_since = std::mem::replace(&mut facts.since, since.clone());
     if last_since != since {
         facts.refusals = 0;
-        // A first run that failed may have failed for its `since`.
-        facts.start = if facts.has_had_a_page { facts.start } else { None };
+        facts.start = if has_begun { facts.start } else { None };
     }
     facts.start = match timeline.since {
         None => facts.start,

@@ -130,7 +130,7 @@ impl History {
         let pulls = if twists.has(Twist::CursorsExpire) && chance.bool() {
             chance.usize(1..4)
         } else if one_in(chance, if twists.is_empty() { 3 } else { 5 }) {
-            chance.usize(..8)
+            chance.usize(1..8)
         } else {
             usize::MAX
         };
@@ -145,7 +145,7 @@ impl History {
         let (api, chance, now) = (&self.api, &mut self.chance, self.network.millis());
         let server = &mut self.network.state().server;
         // A deletion shifts a counted list with no sign.
-        if !(api.by_offset && self.judge.is_unfinished) {
+        if !(api.by_offset && self.judge.is_unfinished()) {
             if one_in(chance, 3) {
                 server.world.toggle_a_parent(now);
             }
@@ -193,7 +193,7 @@ impl History {
                 trace!("          ms ahead: machine {machine_error}, server {}", server.world.clock_error);
             }
             // A run that is being finished may keep the windows that it began with.
-            let earlier_window = server.longest_range.filter(|_| self.judge.is_unfinished);
+            let earlier_window = server.longest_range.filter(|_| self.judge.is_unfinished());
             server.longest_range = self.settings.window.max(earlier_window);
             server.not_found.clear();
             server.has_answered = false;
@@ -204,7 +204,7 @@ impl History {
         self.trace_ending(&outcome);
         let (now, server) = (self.network.millis(), &mut self.network.state().server);
         self.judge.end_run(server, &beginning, &outcome, now);
-        server.world.is_mid_run = self.judge.is_unfinished;
+        server.world.is_mid_run = self.judge.is_unfinished();
         (beginning, outcome)
     }
 

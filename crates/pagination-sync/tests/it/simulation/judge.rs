@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use pagination_core::{Verdict, Warning};
 
-use super::api::{Clock, ROUNDING};
+use super::api::{Clock, Name, ROUNDING};
 use super::client::{Item, Outcome, USUAL_SKEW};
 use super::scope::{Scope, Starts};
 use super::server::ApiServer;
@@ -37,8 +37,8 @@ pub(super) struct Judge {
     delivered: Vec<Item>,
     starts: Starts,
     has_warned: bool,
-    /// The last run was killed or has failed, so the next may only finish it.
-    pub(super) is_unfinished: bool,
+    /// The last run that walked these lists was killed or has failed, so the next may only finish it.
+    unfinished: BTreeSet<Name>,
     /// From a run in which both clocks were ahead until the first later run that warned.
     clocks_were_wrong: Option<Range<i64>>,
     parents_past_the_end: BTreeSet<i64>,
@@ -55,6 +55,10 @@ pub(super) struct Beginning {
 }
 
 impl Judge {
+    pub(super) fn is_unfinished(&self) -> bool {
+        !self.unfinished.is_empty()
+    }
+
     pub(super) fn begin_run(
         &mut self,
         world: &World,
@@ -62,7 +66,7 @@ impl Judge {
         now: i64,
         machine_error: i64,
     ) -> Beginning {
-        let is_fresh = !self.is_unfinished;
+        let is_fresh = !self.unfinished.iter().any(|&list| settings.walks(list));
         let scope = self.starts.begin_run(
             &world.api,
             settings,
@@ -84,7 +88,16 @@ impl Judge {
             }
         }
         self.delivered.extend(&outcome.items);
-        self.is_unfinished = !matches!(outcome.ending, Some(Ok(_)));
+        let has_ended_well = matches!(outcome.ending, Some(Ok(_)));
+        for list in beginning.scope.walked_lists() {
+            if has_ended_well {
+                self.unfinished.remove(&list);
+            } else {
+                self.unfinished.insert(list);
+            }
+            let has_failed = !has_ended_well || !server.not_found.is_empty();
+            self.starts.end_run(list, server.answered_lists.contains(&list), has_failed);
+        }
         self.has_warned |= !outcome.warnings.is_empty();
         if beginning.machine_error > 0 && server.world.clock_error > 0 {
             self.clocks_were_wrong = Some(beginning.now..beginning.now);
@@ -141,7 +154,7 @@ impl Judge {
     pub(super) fn check_for_repeats(&self, world: &World) {
         let may_repeat_any =
             world.api.twists.has_any(&MAY_REPEAT_ROWS) || world.api.clock == Clock::RoundedItems;
-        if self.has_warned || self.is_unfinished || may_repeat_any {
+        if self.has_warned || self.is_unfinished() || may_repeat_any {
             return;
         }
         // A request is forgotten when a run does not meet its parent.

@@ -24,9 +24,11 @@ use fastrand::Rng;
 
 /// Runs `check` for each seed, or only for the one in the variable `SEED`.
 ///
-/// It stops after five failures, unless the variable `ALL_SEEDS` is set.
+/// It stops after five failures, unless the variable `ALL_SEEDS` is set. `FIRST_SEED` is added to every seed.
 fn for_seeds(seeds: std::ops::Range<u64>, mut check: impl FnMut(&mut Rng)) {
-    let chosen = std::env::var("SEED").ok().map(|seed| seed.parse::<u64>().expect("SEED is a number"));
+    let variable =
+        |name| std::env::var(name).ok().map(|seed| seed.parse::<u64>().expect("a seed is a number"));
+    let (chosen, first) = (variable("SEED"), variable("FIRST_SEED").unwrap_or(0));
     let fails = |&seed: &u64| {
         // A walk draws its jitter from this thread's generator.
         fastrand::seed(seed);
@@ -37,7 +39,7 @@ fn for_seeds(seeds: std::ops::Range<u64>, mut check: impl FnMut(&mut Rng)) {
         outcome.is_err()
     };
     let most = if std::env::var_os("ALL_SEEDS").is_some() { usize::MAX } else { 5 };
-    let seeds = seeds.filter(|&seed| chosen.is_none_or(|chosen| chosen == seed));
+    let seeds = seeds.map(|seed| first + seed).filter(|&seed| chosen.is_none_or(|chosen| chosen == seed));
     let failed = Vec::from_iter(seeds.filter(fails).take(most));
     assert!(failed.is_empty(), "to repeat a failure, set SEED to one of {failed:?}");
 }

@@ -17,6 +17,10 @@ struct Start {
     time: Option<i64>,
     /// The state is certain to hold one.
     is_stored: bool,
+    /// The `since` of the last run.
+    since: Option<Since>,
+    /// It has had no page, and a run may have tried in vain. Then a new `since` may replace the stored start.
+    has_only_failed: bool,
 }
 
 /// The rows that one run must deliver, unless an earlier run has.
@@ -48,6 +52,9 @@ impl Starts {
                 start.is_stored = false;
                 continue;
             }
+            if start.since.replace(settings.since) != Some(settings.since) && start.has_only_failed {
+                start.is_stored = false;
+            }
             let is_sure = is_fresh && settings.delivers(list);
             let today = match settings.since {
                 Since::Unset => start.time,
@@ -60,7 +67,7 @@ impl Starts {
                     // Either clock will do, and a request may round the start up to its unit.
                     let time = Some(machine_now.max(server_now) - length + api.clock.coarser_unit());
                     if !start.is_stored {
-                        *start = Start { time: start.time.max(time), is_stored: is_sure };
+                        (start.time, start.is_stored) = (start.time.max(time), is_sure);
                     }
                     start.time.min(time)
                 }
@@ -72,6 +79,11 @@ impl Starts {
         let default_end = has_default_end.then(|| machine_now.min(server_now) / 1000 * 1000);
         Scope { settings: settings.clone(), starts, end: settings.until.or(default_end) }
     }
+
+    pub(super) fn end_run(&mut self, list: Name, has_had_a_page: bool, has_failed: bool) {
+        let start = self.0.entry(list).or_default();
+        start.has_only_failed = !has_had_a_page && (start.has_only_failed || has_failed);
+    }
 }
 
 impl Scope {
@@ -80,6 +92,10 @@ impl Scope {
         if self.settings.until.is_none() {
             self.end = self.end.map(|end| end.max(server_now / 1000 * 1000 - 1000));
         }
+    }
+
+    pub(super) fn walked_lists(&self) -> impl Iterator<Item = Name> {
+        self.settings.lists.iter().copied().filter(|&list| self.settings.walks(list))
     }
 
     pub(super) fn contains(&self, world: &World, row: Row) -> bool {

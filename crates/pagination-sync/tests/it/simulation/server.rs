@@ -1,5 +1,6 @@
 //! Answers requests from the rows of a [`World`].
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use fastrand::Rng;
@@ -25,6 +26,8 @@ pub(super) struct ApiServer {
     pub(super) not_found: Vec<(i64, Range<i64>)>,
     /// It has given a page, and so shown its `Date`.
     pub(super) has_answered: bool,
+    /// The lists of which it has given a page in any run.
+    pub(super) answered_lists: BTreeSet<Name>,
     chance: Rng,
 }
 
@@ -58,6 +61,7 @@ impl ApiServer {
             expired_status: [400, 403, 500][chance.usize(..3)],
             not_found: Vec::new(),
             has_answered: false,
+            answered_lists: BTreeSet::new(),
             chance: chance.fork(),
         }
     }
@@ -182,6 +186,7 @@ impl Server for ApiServer {
             return Err(status);
         }
         self.has_answered = true;
+        self.answered_lists.insert(query.list);
         let page = self.page(&query);
         let (rows, more) =
             (page.rows.iter().map(|row| (row.id, row.version)), if page.has_more { " more" } else { "" });

@@ -112,6 +112,11 @@ impl Settings {
         }
     }
 
+    /// Whether the run delivers this list or one below it.
+    pub(super) fn walks(&self, list: Name) -> bool {
+        self.delivers(list) || self.lists.iter().any(|&it| it.parent() == Some(list) && self.walks(it))
+    }
+
     pub(super) fn delivers(&self, list: Name) -> bool {
         self.lists.contains(&list) && self.only.is_none_or(|only| only == list)
     }
