@@ -144,6 +144,9 @@ fn take_up(list: &mut ListState, mut unfinished: Unfinished) -> Result<Unfinishe
     if has_ambiguous_change(list) {
         unfinished.hints.clear();
     }
+    if !list.is_resumed && unfinished.hints.is_empty() {
+        list.memory.recent.settle();
+    }
     list.memory.recent.begin_attempt();
     Ok(unfinished)
 }

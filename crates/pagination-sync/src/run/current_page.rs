@@ -12,8 +12,8 @@ use super::open_walk::TimedPage;
 use super::row_filter::RowFilter;
 use super::tree::{Parent, Tree};
 use crate::batch::{ListPage, Row};
-use crate::memory::Role;
-use crate::time::{MINUTE, Point};
+use crate::memory::{Part, Role};
+use crate::time::{MINUTE, Point, Spans};
 
 /// Refuses an item of the named list that the consumer cannot take.
 pub(crate) type ItemCheck<'a> = &'a dyn Fn(&str, Json<'_>) -> Result<(), Error>;
@@ -45,6 +45,9 @@ impl CurrentPage {
         pass.counts.pages = pass.counts.pages.saturating_add(1);
         pass.findings.is_unordered |=
             queue.opened() > 1 || pass.counts.walks > 1 || (page.is_counted() && page.number() > 1);
+        let unbegun =
+            queue.parts_of_request(at).filter(|it| it.role != Role::Probe && it.checkpoint.is_none());
+        let unbegun = Spans::from(Vec::from_iter(unbegun.map(Part::own_range)));
         let part = &mut queue[at].part;
         if !part.has_begun() && page.number() == 1 {
             logs.of(part).strays.watch(part.own_range());
@@ -52,7 +55,7 @@ impl CurrentPage {
         part.checkpoint = Some(page.checkpoint_after(0));
         let additions = state.plan.additions.iter().map(|addition| addition.value(&part.parents)).collect();
         let lineage = part.lineage.iter().copied().chain([part.key]).collect();
-        let filter = RowFilter::new(&page, part, is_resumed, state);
+        let filter = RowFilter::new(&page, part, is_resumed, unbegun, state);
         let page = Arc::new(ListPage { page, list: Arc::clone(&state.plan), parents: part.parents.clone() });
         Some(Self { page, list, at, lineage, times, filter, additions, taken: 0 })
     }

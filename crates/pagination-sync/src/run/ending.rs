@@ -47,9 +47,6 @@ pub(super) fn finish(tree: &mut Tree, clock: &Clock) -> Vec<Outcome> {
         if list.state.mode.is_incremental && !is_unfinished[index] {
             note_old_run(&mut list.state, clock, index);
             settle(&mut list.state, standing);
-            if list.planner.hints.is_empty() {
-                list.state.memory.recent.settle();
-            }
             list.is_settled = true;
         }
     }

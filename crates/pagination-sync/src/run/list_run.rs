@@ -68,7 +68,7 @@ impl ListRun {
             has_clock: state.pass.start.is_some(),
             state,
             queue: Queue::default(),
-            planner: Planner { orphans, hints },
+            planner: Planner::new(orphans, hints),
             combiner: Combiner::new(waiting),
             collected: Collected::default(),
             lacks_parents,
@@ -95,8 +95,18 @@ impl ListRun {
             lacks_parents: self.lacks_parents,
             ..Work::default()
         };
-        let parked = self.failures.parked.iter().map(|(slot, _)| slot);
-        for part in parked.chain(self.queue.iter()).map(|slot| slot.part.clone()) {
+        let mut parts = Vec::from_iter(self.failures.parked.iter().map(|(slot, _)| slot.part.clone()));
+        for (at, Slot { part, .. }) in self.queue.iter().enumerate() {
+            parts.push(part.clone());
+            if self.state.mode.is_incremental
+                && self.queue.get(at + 1).is_none_or(|next| next.part.key != part.key)
+            {
+                // The strays that wait for their own piece are not stored, so a resumed sync asks for them again.
+                let again = |range| Part { role: Role::Read, repeats_rows: true, ..part.piece(range) };
+                parts.extend(self.logs.senders_of_awaited_rows(part).ranges().map(again));
+            }
+        }
+        for part in parts {
             match plan.holds_a_secret(&part.parents) {
                 true => work.orphans.push(Part { parents: Parents::default(), ..part }),
                 false => work.parts.push(part),
@@ -171,6 +181,7 @@ impl ListRun {
 
     /// Takes the failure of the part at `at`, which a sync sets aside. `walk` is the part's walk, if it has had one.
     pub(super) fn fail_part(&mut self, at: usize, walk: Option<&OpenWalk>, error: Error) {
+        self.logs.of(&self.queue[at].part).has_failed = true;
         // Credentials that a parent has given are its own matter.
         if error.status() == Some(StatusCode::UNAUTHORIZED)
             && !self.state.plan.holds_a_secret(&self.queue[at].part.parents)
@@ -349,7 +360,8 @@ impl ListRun {
 
     /// Tries a part that has failed in another way, drops it, or fails the list.
     pub(super) fn recover(&mut self, at: usize, walk: Option<&OpenWalk>, error: Error) {
-        match recover(&mut self.queue[at], walk, error, &mut self.state) {
+        let log = self.logs.of(&self.queue[at].part);
+        match recover(&mut self.queue[at], walk, error, log, &mut self.state) {
             Recovery::Retry => {}
             Recovery::Drop => drop(self.remove(at)),
             Recovery::Fail(error) => self.fail_part(at, walk, error),
@@ -357,7 +369,7 @@ impl ListRun {
     }
 
     fn remove(&mut self, at: usize) -> Option<Slot> {
-        if !self.queue.has_neighbour(at) {
+        if self.queue.parts_of_request(at).nth(1).is_none() {
             self.logs.close(&self.queue[at].part, &mut self.state);
         }
         self.queue.remove(at)

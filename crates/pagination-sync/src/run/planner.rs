@@ -15,6 +15,8 @@ pub(super) struct Planner {
     /// See `Work::orphans` and `Unfinished::hints`.
     pub(super) orphans: Vec<Part>,
     pub(super) hints: Vec<Part>,
+    /// The run began with hints. The rows of the failed run then count as this run's, and a new part may get them again.
+    had_hints: bool,
 }
 
 /// Where a request comes from.
@@ -74,6 +76,10 @@ impl Asked {
 }
 
 impl Planner {
+    pub(super) fn new(orphans: Vec<Part>, hints: Vec<Part>) -> Self {
+        Self { had_hints: !hints.is_empty(), orphans, hints }
+    }
+
     /// Adds the parts of `request` that this run lacks. Says whether the request is that of a parent which is new.
     pub(super) fn add(
         &mut self,
@@ -116,8 +122,8 @@ impl Planner {
 
         let asked = Asked::new(list, list.memory.requests.get(key).coverage());
         let (hints, rest) = self.take_hints(key, &asked.all);
-        let new =
-            asked.parts(&rest, list).into_iter().map(|(range, role)| Part { range, role, ..Part::default() });
+        let part = |(range, role)| Part { range, role, repeats_rows: self.had_hints, ..Part::default() };
+        let new = asked.parts(&rest, list).into_iter().map(part);
         let mut parts = Vec::from_iter(hints.into_iter().chain(new));
         parts.sort_by_key(|part| part.range.from);
         list.pass.findings.has_an_answer |= parts.is_empty();

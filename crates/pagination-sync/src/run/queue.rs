@@ -63,10 +63,12 @@ impl Queue {
         self.slots.iter()
     }
 
-    /// Whether another part has the same request as the one at `at`. The parts of one request lie together.
-    pub(super) fn has_neighbour(&self, at: usize) -> bool {
-        let neighbours = [at.checked_sub(1), Some(at + 1)].into_iter().flatten();
-        neighbours.filter_map(|other| self.get(other)).any(|other| other.part.key == self[at].part.key)
+    /// The part at `at`, and the others with the same request. They lie together.
+    pub(super) fn parts_of_request(&self, at: usize) -> impl Iterator<Item = &Part> {
+        let key = self[at].part.key;
+        let is_same = move |slot: &&Slot| slot.part.key == key;
+        let before = self.slots.range(..at).rev().take_while(is_same);
+        before.chain(self.slots.range(at..).take_while(is_same)).map(|slot| &slot.part)
     }
 
     pub(super) fn opened(&self) -> u64 {

@@ -5,6 +5,7 @@ use pagination_core::{Error, ErrorKind, Remedy, Warning, WarningKind};
 use super::list_state::ListState;
 use super::open_walk::OpenWalk;
 use super::queue::Slot;
+use super::request_log::RequestLog;
 use crate::memory::{Part, Role};
 use crate::time::{Bound, Range, Shape};
 
@@ -12,7 +13,7 @@ use crate::time::{Bound, Range, Shape};
 pub(super) enum Recovery {
     /// It has been changed, and is walked again.
     Retry,
-    /// It is dropped, and a warning has said so where rows may be missing.
+    /// It is dropped, and a warning says so where rows may be missing.
     Drop,
     Fail(Error),
 }
@@ -22,6 +23,7 @@ pub(super) fn recover(
     slot: &mut Slot,
     walk: Option<&OpenWalk>,
     error: Error,
+    log: &mut RequestLog,
     list: &mut ListState,
 ) -> Recovery {
     if is_fatal(&error) {
@@ -34,7 +36,8 @@ pub(super) fn recover(
     }
     if is_first_request
         && refuses_range(&error)
-        && let Some(recovery) = ask_otherwise(&mut slot.part, list)
+        && let Some(recovery) =
+            ask_otherwise(&mut slot.part, list).or_else(|| start_at_todays_since(&mut slot.part, log, list))
     {
         return recovery;
     }
@@ -120,28 +123,17 @@ fn ask_otherwise(part: &mut Part, list: &mut ListState) -> Option<Recovery> {
             return Some(Recovery::Retry);
         }
     }
-    start_at_todays_since(part, list)
+    None
 }
 
 /// A server that keeps 30 days refuses the start of a sync with `since` at `30d`, once that sync is a few days old.
-fn start_at_todays_since(part: &mut Part, list: &mut ListState) -> Option<Recovery> {
+fn start_at_todays_since(part: &mut Part, log: &mut RequestLog, list: &ListState) -> Option<Recovery> {
     let timeline = list.timeline.as_ref()?;
     let (Some(Bound::Ago(_)), Some(from)) = (timeline.since, timeline.sent(part.range).from) else {
         return None;
     };
     let today = timeline.range(list.pass.now).from.filter(|&today| from < today)?;
-    let message = format!(
-        "the server refuses a start before `since`, so changes from before {}",
-        timeline.spelling.show(today)
-    );
-    let is_up_to_date = list.memory.requests.get(part.key).coverage.as_ref().is_some_and(|it| !it.is_behind);
-    let warning = if is_up_to_date && list.memory.facts.last_read >= Some(today) {
-        Warning::remark(WarningKind::ListChanged, format!("{message} are not looked for again"))
-    } else {
-        Warning::new(WarningKind::ListChanged, format!("{message} may be missing"))
-    };
-    list.warn(&part.parents, warning);
-    list.pass.findings.has_refused_start = true;
+    log.refused_before = Some(today);
     part.range.from = Some(today);
     Some(if part.range.is_empty() { Recovery::Drop } else { Recovery::Retry })
 }

@@ -8,8 +8,9 @@ use super::list_state::ListState;
 use super::shifts::Shifts;
 use super::strays::Strays;
 use crate::memory::{Part, Role};
+use crate::time::{Point, Spans};
 
-/// One for each request that has a part in the queue and has had a response.
+/// One for each request that has a part in the queue and has been tried.
 #[derive(Default)]
 pub(super) struct RequestLogs(HashMap<(u64, bool), RequestLog>);
 
@@ -18,7 +19,10 @@ pub(super) struct RequestLog {
     pub(super) strays: Strays,
     pub(super) shifts: Option<Shifts>,
     pub(super) has_an_answer: bool,
+    pub(super) has_failed: bool,
     pub(super) skipped_ranges: u64,
+    /// A range that starts before this time was refused, and has been cut short there.
+    pub(super) refused_before: Option<Point>,
 }
 
 impl RequestLogs {
@@ -27,12 +31,22 @@ impl RequestLogs {
         self.0.entry((part.key, part.role == Role::Relist)).or_default()
     }
 
+    /// The pieces of the part's request that have sent a row which its own piece has yet to show.
+    pub(super) fn senders_of_awaited_rows(&self, part: &Part) -> Spans {
+        self.0.get(&(part.key, false)).map(|log| log.strays.senders_of_awaited_rows()).unwrap_or_default()
+    }
+
     /// Called when the last part of a request has ended.
     pub(super) fn close(&mut self, part: &Part, list: &mut ListState) {
-        self.0.remove(&(part.key, true));
-        let Some(log) = self.0.remove(&(part.key, false)) else { return };
-        for range in log.strays.senders_of_missing_rows().ranges() {
-            list.mark_doubted(part, range);
+        let logs = [true, false].map(|is_relist| self.0.remove(&(part.key, is_relist)).unwrap_or_default());
+        // If the shorter range has failed too, the start was not what the server refused.
+        if let Some(start) = logs.iter().filter(|log| !log.has_failed).find_map(|log| log.refused_before) {
+            report_refused_start(start, part, list);
+        }
+        let [_, log] = logs;
+        // Their own pieces have lacked them, or have failed or been skipped.
+        log.strays.senders_of_awaited_rows().ranges().for_each(|range| list.mark_doubted(part, range));
+        if log.strays.has_missing_rows() {
             let message = "the server sent rows outside the range that was asked for, and not for their own range, so they may be missing; does it filter by another field?";
             list.warn(&part.parents, Warning::new(WarningKind::ListChanged, message));
         }
@@ -45,4 +59,17 @@ impl RequestLogs {
             }
         }
     }
+}
+
+fn report_refused_start(start: Point, part: &Part, list: &mut ListState) {
+    let shown = list.timeline.as_ref().map(|timeline| timeline.spelling.show(start)).unwrap_or_default();
+    let message = format!("the server refuses a start before `since`, so changes from before {shown}");
+    let is_up_to_date = list.memory.requests.get(part.key).coverage.as_ref().is_some_and(|it| !it.is_behind);
+    let warning = if is_up_to_date && list.memory.facts.last_read >= Some(start) {
+        Warning::remark(WarningKind::ListChanged, format!("{message} are not looked for again"))
+    } else {
+        Warning::new(WarningKind::ListChanged, format!("{message} may be missing"))
+    };
+    list.warn(&part.parents, warning);
+    list.pass.findings.has_refused_start = true;
 }

@@ -2,13 +2,14 @@
 //!
 //! An item is dropped only if it lies outside the user's range, has been delivered, or will be with another piece.
 
-use pagination_core::{Page, WarningKind};
+use pagination_core::{Page, Warning, WarningKind};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
 use super::list_state::ListState;
 use super::planner::Asked;
 use super::strays::{Sighting, Strays};
 use crate::memory::{Coverage, Matching, Part, RecentRow, Role};
+use crate::parents::Parents;
 use crate::time::{DAY, Point, Range, Spans};
 
 /// For one page.
@@ -22,6 +23,8 @@ pub(super) struct RowFilter {
     /// What all parts of the request ask for in this run.
     asked: Spans,
     has_other_pieces: bool,
+    /// The pieces of the request that have had no page taken.
+    unbegun: Spans,
     coverage: Coverage,
     is_delivered: bool,
     /// The walk goes on after rows that it has delivered.
@@ -44,7 +47,7 @@ pub(super) struct Fate {
 
 impl RowFilter {
     /// `is_resumed` says that the walk of `part` was opened at a checkpoint.
-    pub(super) fn new(page: &Page, part: &Part, is_resumed: bool, list: &ListState) -> Self {
+    pub(super) fn new(page: &Page, part: &Part, is_resumed: bool, unbegun: Spans, list: &ListState) -> Self {
         let coverage = list.memory.requests.get(part.key).coverage().clone();
         let asked = Asked::new(list, &coverage).all;
         Self {
@@ -54,6 +57,7 @@ impl RowFilter {
             end: part.end,
             has_other_pieces: list.item_times().is_some() && asked != part.range.into(),
             asked,
+            unbegun,
             coverage,
             is_delivered: list.plan.is_delivered && part.role == Role::Read,
             is_resumed: is_resumed && !part.repeats_rows,
@@ -139,14 +143,19 @@ impl RowFilter {
             return strays.take(&row);
         }
         let is_far = !self.reach.contains(time);
-        if !strays.has_finished(time) {
-            if is_far {
-                strays.expect(&row);
-            }
+        if !is_far && !strays.has_finished(time) {
+            return false;
+        }
+        // If an earlier attempt has walked its own piece, nothing shows whether that had it, and it is taken here.
+        if self.unbegun.contains(time) || strays.watches(time) {
+            strays.expect(&row);
             return false;
         }
         let is_taken = strays.take(&row);
-        if is_taken && is_far {
+        if is_taken && is_far && !strays.has_finished(time) && !list.mode.is_incremental {
+            let message = "the server filters otherwise than its items' times show, so rows from before the run was resumed may be repeated";
+            list.warn(&Parents::default(), Warning::new(WarningKind::Duplicates, message));
+        } else if is_taken && is_far {
             let message = "the server filters otherwise than its items' times show, so some rows came with a later range";
             list.remark(WarningKind::ListChanged, message);
         }

@@ -49,6 +49,11 @@ impl Strays {
         !self.awaited.is_empty()
     }
 
+    /// Whether the piece that has this time is open, and has been watched from its first row.
+    pub(super) fn watches(&self, time: Point) -> bool {
+        self.watched.iter().any(|piece| piece.contains(time))
+    }
+
     pub(super) fn has_finished(&self, time: Point) -> bool {
         self.finished.contains(time)
     }
@@ -73,9 +78,12 @@ impl Strays {
         }
     }
 
-    /// The pieces that have sent a row which its own piece turned out not to have.
-    pub(super) fn senders_of_missing_rows(&self) -> Spans {
-        let missing = self.awaited.values().filter(|(time, _)| self.finished.contains(*time));
-        Spans::from(Vec::from_iter(missing.map(|&(_, piece)| piece)))
+    pub(super) fn senders_of_awaited_rows(&self) -> Spans {
+        Spans::from(Vec::from_iter(self.awaited.values().map(|&(_, piece)| piece)))
+    }
+
+    /// Whether a piece has turned out not to have a row that another piece has sent for it.
+    pub(super) fn has_missing_rows(&self) -> bool {
+        self.awaited.values().any(|(time, _)| self.finished.contains(*time))
     }
 }

@@ -196,7 +196,7 @@ impl History {
             let earlier_window = server.longest_range.filter(|_| self.judge.is_unfinished());
             server.longest_range = self.settings.window.max(earlier_window);
             server.not_found.clear();
-            server.has_answered = false;
+            server.answered_lists.clear();
             server.world.is_mid_run = true;
             self.judge.begin_run(&server.world, &self.settings, now, machine_error)
         };

@@ -96,7 +96,9 @@ impl Judge {
                 self.unfinished.insert(list);
             }
             let has_failed = !has_ended_well || !server.not_found.is_empty();
-            self.starts.end_run(list, server.answered_lists.contains(&list), has_failed);
+            // A run that is killed may not have looked at its last responses.
+            let has_had_a_page = outcome.ending.is_some() && server.answered_lists.contains(&list);
+            self.starts.end_run(list, has_had_a_page, has_failed);
         }
         self.has_warned |= !outcome.warnings.is_empty();
         if beginning.machine_error > 0 && server.world.clock_error > 0 {
@@ -108,8 +110,8 @@ impl Judge {
         }
         if beginning.is_fresh && is_proved(outcome) {
             let is_excused = |row| was_skipped(server, row) || may_have_moved(&server.world, beginning, row);
-            let mut scope = beginning.scope.clone();
-            if beginning.machine_error < -USUAL_SKEW && server.has_answered && outcome.warnings.is_empty() {
+            let (mut scope, has_seen_date) = (beginning.scope.clone(), !server.answered_lists.is_empty());
+            if beginning.machine_error < -USUAL_SKEW && has_seen_date && outcome.warnings.is_empty() {
                 scope.extend_default_end(beginning.now + server.world.clock_error.min(0));
             }
             if let Some(missing) = self.find_missing(&server.world, &scope, is_excused) {
@@ -225,7 +227,11 @@ fn may_have_moved(world: &World, beginning: &Beginning, row: Row) -> bool {
 /// Whether the shortest range that holds this row may reach the cap. It is asked for with one unit more at each end.
 fn is_crowded(world: &World, row: Row) -> bool {
     let (api, unit) = (&world.api, world.api.clock.coarser_unit());
-    let reach = if api.clock == Clock::RoundingFilter { 2 + ROUNDING } else { 2 };
+    let reach = match api.clock {
+        Clock::RoundingFilter => 2 + ROUNDING,
+        Clock::RoundedItems => 1000 * ROUNDING,
+        _ => 2,
+    };
     let is_near = |other: &Row| {
         other.list == row.list
             && other.parent == row.parent

@@ -19,8 +19,9 @@ struct Start {
     is_stored: bool,
     /// The `since` of the last run.
     since: Option<Since>,
-    /// It has had no page, and a run may have tried in vain. Then a new `since` may replace the stored start.
-    has_only_failed: bool,
+    /// If it has had no page, and a run may have tried in vain, a new `since` may replace the stored start.
+    has_had_a_page: bool,
+    has_failed: bool,
 }
 
 /// The rows that one run must deliver, unless an earlier run has.
@@ -52,7 +53,10 @@ impl Starts {
                 start.is_stored = false;
                 continue;
             }
-            if start.since.replace(settings.since) != Some(settings.since) && start.has_only_failed {
+            if start.since.replace(settings.since) != Some(settings.since)
+                && start.has_failed
+                && !start.has_had_a_page
+            {
                 start.is_stored = false;
             }
             let is_sure = is_fresh && settings.delivers(list);
@@ -82,7 +86,8 @@ impl Starts {
 
     pub(super) fn end_run(&mut self, list: Name, has_had_a_page: bool, has_failed: bool) {
         let start = self.0.entry(list).or_default();
-        start.has_only_failed = !has_had_a_page && (start.has_only_failed || has_failed);
+        start.has_had_a_page |= has_had_a_page;
+        start.has_failed |= has_failed;
     }
 }
 

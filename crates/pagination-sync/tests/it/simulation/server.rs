@@ -24,9 +24,7 @@ pub(super) struct ApiServer {
     expired_status: u16,
     /// The parent and the range of each request that has been answered with 404.
     pub(super) not_found: Vec<(i64, Range<i64>)>,
-    /// It has given a page, and so shown its `Date`.
-    pub(super) has_answered: bool,
-    /// The lists of which it has given a page in any run.
+    /// The lists of which it has given a page in this run.
     pub(super) answered_lists: BTreeSet<Name>,
     chance: Rng,
 }
@@ -60,7 +58,6 @@ impl ApiServer {
             cursor_generation: 0,
             expired_status: [400, 403, 500][chance.usize(..3)],
             not_found: Vec::new(),
-            has_answered: false,
             answered_lists: BTreeSet::new(),
             chance: chance.fork(),
         }
@@ -185,7 +182,6 @@ impl Server for ApiServer {
             }
             return Err(status);
         }
-        self.has_answered = true;
         self.answered_lists.insert(query.list);
         let page = self.page(&query);
         let (rows, more) =

@@ -90,8 +90,10 @@ impl Settings {
         if changes(Twist::Spec) {
             self.lists.clear();
             for &list in &api.lists {
-                // A job keeps its first timed list, since a state that shares no list with a job is refused.
-                let is_kept = list == Name::Top || (list == Name::Child && !api.is_timed(Name::Top));
+                // A job keeps a list that every run has walked, since a state that shares no list with a job is refused.
+                let is_kept = list == Name::Top
+                    || (list == Name::Child && !api.is_timed(Name::Top))
+                    || (list == Name::Other && api.twists.has(Twist::Only));
                 if is_kept
                     || (list.parent().is_none_or(|parent| self.lists.contains(&parent)) && chance.bool())
                 {
