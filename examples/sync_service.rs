@@ -45,7 +45,7 @@ async fn sync(
         let next = run.try_next().await;
         let tasks: Vec<Task> = match &next {
             Ok(Some(batch)) => batch.items().collect::<Result<_, _>>()?,
-            // The end and an error change the state too. It is the end that moves the bookmark.
+            // The end and an error change the state too. It is the end that adds to the coverage.
             Ok(None) | Err(_) => Vec::new(),
         };
         let mut transaction = store.lock().await;

@@ -11,6 +11,7 @@ use super::list_run::ListRun;
 use super::open_walk::TimedPage;
 use super::row_filter::RowFilter;
 use super::tree::{Parent, Tree};
+use super::walk_results::review_warnings;
 use crate::batch::{ListPage, Row};
 use crate::memory::{Part, Role};
 use crate::time::{MINUTE, Point, Spans};
@@ -36,8 +37,8 @@ pub(super) struct CurrentPage {
 impl CurrentPage {
     /// Takes the first waiting page of the part at `at`.
     pub(super) fn begin(tree: &mut Tree, list: usize, at: usize) -> Option<Self> {
-        tree.lists[list].review_warnings(at);
         let ListRun { state, queue, logs, .. } = &mut tree.lists[list];
+        review_warnings(&mut queue[at], state);
         let walk = queue.walk_mut(at)?;
         let (TimedPage { page, times }, is_resumed) =
             (walk.pages.pop_front()?, walk.member.start().is_started());

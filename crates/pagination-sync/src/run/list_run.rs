@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use pagination_core::http::StatusCode;
 use pagination_core::internal::WalkGroup;
-use pagination_core::{End, Error, Event, Page, WarningKind};
+use pagination_core::{End, Error, WarningKind};
 
 use super::clock::Clock;
 use super::combiner::{Collected, Combiner};
@@ -19,12 +19,13 @@ use super::request_log::RequestLogs;
 use super::shifts::Shifts;
 use super::splitter::{Splitter, cut_window, splits_for_speed};
 use super::values::ValueSource;
+use super::walk_results::{learn_paging, record_whole_walk, review_warnings};
 use super::{page_times, request, sync_range};
 use crate::list::Source;
-use crate::memory::{DetectedPaging, Part, Role, Start, Unfinished, Work};
+use crate::memory::{Part, Role, Start, Unfinished, Work};
 use crate::parents::Parents;
 use crate::plan::Plan;
-use crate::time::{MINUTE, Point, Range, Shape, Spans};
+use crate::time::{MINUTE, Shape};
 
 pub(super) struct ListRun {
     pub(super) state: ListState,
@@ -326,7 +327,7 @@ impl ListRun {
 
     /// Ends a part whose walk is spent.
     pub(super) fn close(&mut self, at: usize) {
-        self.review_warnings(at);
+        review_warnings(&mut self.queue[at], &mut self.state);
         let Some(walk) = self.queue.drop_walk(at) else { return };
         let (part, state) = (&self.queue[at].part, &mut self.state);
         match walk.member.outcome() {
@@ -352,7 +353,7 @@ impl ListRun {
                     state.remark(WarningKind::ListChanged, message);
                 }
             }
-            _ => self.record_whole_walk(at, &walk),
+            _ => record_whole_walk(&mut self.queue, at, &walk, &mut self.logs, state),
         }
         self.failures.add_success();
         self.remove(at);
@@ -373,104 +374,6 @@ impl ListRun {
             self.logs.close(&self.queue[at].part, &mut self.state);
         }
         self.queue.remove(at)
-    }
-
-    fn record_whole_walk(&mut self, at: usize, walk: &OpenWalk) {
-        let (part, state) = (&self.queue[at].part, &mut self.state);
-        let log = self.logs.of(part);
-        (state.pass.findings.has_an_answer, log.has_an_answer) = (true, true);
-        log.strays.finish(part.own_range());
-        if part.role == Role::Probe {
-            return;
-        }
-        if state.has_coverage() {
-            let mut walked = Spans::from(part.own_range());
-            if part.role == Role::Relist {
-                walked = walked.within(&state.memory.requests.get(part.key).coverage().rows);
-            }
-            state.update_visit(part.key, |visit| visit.walked = visit.walked.with(&walked));
-        }
-        let Some(timeline) = &state.timeline else { return };
-        let (sent, facts) = (timeline.sent(part.range), &mut state.memory.facts);
-        if state.pass.range.from.is_none() && timeline.targets().0.is_some() && sent.from.is_none() {
-            // A walk that was resumed at its end, or had no items, shows nothing of where the server's default range begins.
-            facts.default_start = facts.default_start.max(walk.earliest.or(Some(Point::MAX)));
-        }
-        if part.shape == Shape::Exact && !timeline.is_by_clock() {
-            let message = "the server refuses a range that reaches past the window, so it is taken to include the start that it is sent";
-            state.remark(WarningKind::ListChanged, message);
-        }
-        if !(state.mode.is_incremental || state.plan.is_strict) || sent.to.is_none() || !part.may_have_shifted
-        {
-            return;
-        }
-        if !state.has_instants() {
-            // Numbers do not show what changed during the run, so the next run asks for all of it once more.
-            (state.pass.findings.latest_at_first, state.pass.findings.is_unordered) = (None, true);
-        } else if state.item_times().is_some() {
-            self.add_probe(at);
-        }
-    }
-
-    /// An item that changes leaves a range that has an end, and so shifts it without a sign. One more request, after
-    /// the other parts of its request, looks for such an item.
-    fn add_probe(&mut self, at: usize) {
-        let (slot, key) = (&self.queue[at], self.queue[at].part.key);
-        let mut probe =
-            slot.piece(Range { from: self.state.start_of(&slot.part).map(Start::earliest_second), to: None });
-        probe.part.role = Role::Probe;
-        let is_waiting = |slot: &Slot| {
-            let part = &slot.part;
-            (part.role, part.key, part.range.to) == (Role::Probe, key, None)
-                && part.range.from <= probe.part.range.from
-        };
-        if !self.queue.iter().any(is_waiting) {
-            let behind = self.queue.iter().rposition(|slot| slot.part.key == key).unwrap_or(at);
-            self.queue.insert(behind + 1, probe);
-        }
-    }
-
-    /// Takes over the warnings that the part's walk has raised since the last look.
-    pub(super) fn review_warnings(&mut self, at: usize) {
-        let (Slot { part, walk: Some(walk), .. }, state) = (&mut self.queue[at], &mut self.state) else {
-            return;
-        };
-        // The doubts of a range at the cap follow from the cap, and those of a probe are about no delivered item.
-        if part.is_too_full || part.role == Role::Probe {
-            return;
-        }
-        for warning in walk.take_warnings() {
-            let findings = &mut state.pass.findings;
-            // A walk that was resumed at its end has had no page, and repeats the doubts that it had then.
-            if warning.kind() == WarningKind::NoPaging && walk.received <= 1 {
-                findings.unpaged.add(&warning);
-                findings.unpaged_len = findings.unpaged_len.max(walk.first_len);
-                continue;
-            }
-            // A repeat that was dropped by its key may have been a later version, whose time was not seen.
-            findings.is_unordered |= warning.kind() == WarningKind::Duplicates;
-            if warning.is_doubt() {
-                state.mark_doubted(part, part.own_range());
-                state.warn(&part.parents, warning);
-            } else {
-                // A remark, such as one about a token, is the same for every parent.
-                state.warn(&Parents::default(), warning);
-            }
-        }
-    }
-}
-
-/// A guess is kept for the list's other walks once it has led to a second page with items. An empty one proves too
-/// little: a parameter with the wrong name may filter every item out.
-fn learn_paging(list: &mut ListState, walk: &OpenWalk, page: &Page) {
-    if list.memory.facts.paging.is_none()
-        && page.number() > 1
-        && !page.is_empty()
-        && let Some(event @ Event::Detected { settings, .. }) = walk.member.detection()
-    {
-        list.memory.facts.paging =
-            Some(DetectedPaging { settings: settings.clone(), page_len: walk.first_len });
-        list.tell(event.clone());
     }
 }
 

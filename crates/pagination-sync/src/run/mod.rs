@@ -13,6 +13,7 @@
 //! | `list_run` | the life of a part, from its first request to its end |
 //! | `request`, `splitter` | what a part sends, and whether its range is replaced by pieces |
 //! | `page_times`, `shifts` | what a page's times show: an error, an early end or a shift |
+//! | `walk_results`, `request_log` | what a walk, and all walks of one request, have proved |
 //! | `current_page`, `row_filter`, `strays` | which items are delivered |
 //! | `moved` | whether an item's old version has followed its new one |
 //! | `recovery`, `failures` | whether a part that has failed is tried in another way, and whether its list goes on |
@@ -49,6 +50,7 @@ mod strays;
 mod sync_range;
 mod tree;
 mod values;
+mod walk_results;
 mod warnings;
 
 use std::sync::Arc;

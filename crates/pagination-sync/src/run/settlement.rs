@@ -112,6 +112,10 @@ fn update_facts(list: &mut ListState, horizon: Option<Point>, standing: Standing
     let (clock, has_instants) = (list.clock(), list.has_instants());
     let (facts, findings) = (&mut list.memory.facts, &list.pass.findings);
     facts.latest = facts.latest.max(if has_instants { findings.latest.min(clock) } else { findings.latest });
+    if horizon.is_some() {
+        // The run may have begun without it, since only the first item showed whether times are numbers.
+        facts.overlap = list.timeline.as_ref().and_then(|timeline| timeline.overlap().ok());
+    }
     if horizon > facts.horizon {
         facts.previous_horizon = std::mem::replace(&mut facts.horizon, horizon);
     }

@@ -152,7 +152,7 @@ pub(super) fn correct_by_the_clocks(list: &mut ListState, start: Start) {
     let end = facts.previous_horizon.take().filter(|&end| end <= now);
     (facts.horizon, facts.latest, facts.last_read) = (end, None, None);
     list.memory.requests.map_coverage(|coverage| coverage.map(|spans| spans.before(end)));
-    let message = "an earlier run read up to a time that is still in the future, so a clock was wrong; its range is read again";
+    let message = "an earlier run read up to a time that is still in the future, so a clock was wrong; its range is read again, and rows may be repeated";
     list.remark(WarningKind::ListChanged, message);
 }
 

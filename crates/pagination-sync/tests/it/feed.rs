@@ -110,7 +110,24 @@ pub(crate) fn january() -> Time {
 
 /// A job that starts at [`NOW`].
 pub(crate) fn job_of(list: List) -> Job {
-    Job::new().list(list).now(SystemTime::UNIX_EPOCH + Duration::from_secs((START + NOW) as u64))
+    Job::new().list(list).now(date(NOW))
+}
+
+pub(crate) fn date(seconds: i64) -> SystemTime {
+    SystemTime::UNIX_EPOCH + Duration::from_secs((START + seconds) as u64)
+}
+
+pub(crate) fn days(count: u64) -> Duration {
+    Duration::from_secs(count * DAY as u64)
+}
+
+pub(crate) fn row(id: u64, seconds: i64) -> Value {
+    json!({ "at": at(seconds), "id": id })
+}
+
+/// A time in a request or an item, as the tests count it.
+pub(crate) fn seconds(text: &str) -> i64 {
+    text.parse::<Timestamp>().or_else(|_| format!("{text}T00:00Z").parse()).unwrap().as_second() - START
 }
 
 pub(crate) fn rows(time: Time) -> Job {

@@ -1,8 +1,11 @@
 //! Tests of runs, through the public API.
 
-mod bookmarks;
+mod by_clock;
 mod children;
+mod coverage;
+mod failures;
 mod feed;
+mod incremental;
 mod lists;
 #[cfg(feature = "export")]
 mod outputs;

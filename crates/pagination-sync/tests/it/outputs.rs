@@ -8,7 +8,7 @@ use serde_json::json;
 
 use crate::feed::{Feed, rows, since};
 use crate::support::{Item, by_cursor};
-use crate::tracker::{all_lists, notes_of, refusing, tasks_of, tracker};
+use crate::tracker::{all_lists, notes_of, projects, refusing, tasks_of, tracker};
 
 fn write(job: &Job, api: FakeApi, folder: &tempfile::TempDir) -> Result<(), Error> {
     job.batches(api).write_to(&mut FileOutput::folder(folder, Export::new(Format::Ndjson)).resume())
@@ -106,4 +106,25 @@ fn a_commit_does_not_grow_with_the_parents() {
     let mut recorder = Recorder::default();
     job.batches(FakeApi::from_fn(|_| json!({ "data": [1] }))).write_to(&mut recorder).unwrap();
     assert!(recorder.bytes[490] < recorder.bytes[10] + 50, "{:?}", recorder.bytes);
+}
+
+#[test]
+fn a_list_that_fails_keeps_its_file_and_the_others_are_written() {
+    let (folder, job) =
+        (tempfile::tempdir().unwrap(), projects().list(List::new("audit", by_cursor("audit"))).incremental());
+    write(&job, tracker(&[1, 2, 3]), &folder).unwrap();
+    write(&job, refusing(tracker(&[4, 5, 6]), "audit?cursor=c6", 403), &folder).unwrap_err();
+    assert_eq!((ids_in(&folder, "projects"), ids_in(&folder, "audit")), (vec![4, 5, 6], vec![1, 2, 3]));
+    write(&job, tracker(&[4, 5, 6]), &folder).unwrap();
+    assert_eq!(ids_in(&folder, "audit"), [4, 5, 6]);
+}
+
+#[test]
+fn an_optional_list_that_is_skipped_keeps_its_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let job =
+        projects().list(List::new("audit", by_cursor("audit")).skip_on_status(403).optional()).incremental();
+    write(&job, tracker(&[1]), &folder).unwrap();
+    write(&job, refusing(tracker(&[2]), "audit", 403), &folder).unwrap();
+    assert_eq!((ids_in(&folder, "projects"), ids_in(&folder, "audit")), (vec![2], vec![1]));
 }

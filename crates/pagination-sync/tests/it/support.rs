@@ -1,12 +1,18 @@
 //! What the tests share.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::SeqCst;
+
 use jiff::Timestamp;
 use pagination_core::{Error, Paginator, Verdict, Warning};
 use pagination_strategies::Cursor;
 use pagination_sync::{Batch, Job, Progress, State};
-use pagination_testkit::FakeApi;
+use pagination_testkit::{FakeApi, Request, Response};
 use serde::Deserialize;
 use serde_json::Value;
+
+use crate::feed::date;
 
 #[derive(Debug, Clone, Deserialize)]
 pub(crate) struct Item {
@@ -87,6 +93,16 @@ impl Outcome {
     }
 
     #[track_caller]
+    pub(crate) fn warns_of(&self, words: &str) -> &Self {
+        assert!(
+            self.warnings.iter().any(|it| it.to_string().contains(words)),
+            "{:?} lack `{words}`",
+            self.warnings
+        );
+        self
+    }
+
+    #[track_caller]
     pub(crate) fn fails_with(&self, words: &str) -> &Self {
         let text = self.error.as_ref().map(|error| format!("{error:#} {}", error.help().unwrap_or_default()));
         assert!(text.as_ref().is_some_and(|text| text.contains(words)), "{text:?} lacks `{words}`");
@@ -117,10 +133,49 @@ impl Mirror {
         ids
     }
 
+    /// A run on a machine whose clock shows this many seconds.
+    pub(crate) fn run_at(&mut self, seconds: i64) -> Outcome {
+        self.run_with(|job| job.now(date(seconds)))
+    }
+
+    /// Gives later runs another job, with the same state.
+    pub(crate) fn change_to(&mut self, job: Job) -> &mut Self {
+        self.job = job.incremental().resume(self.job.batches(self.api.clone()).state());
+        self
+    }
+
     /// A run with a setting that holds for it alone.
     pub(crate) fn run_with(&mut self, change: impl FnOnce(Job) -> Job) -> Outcome {
         let outcome = run(&change(self.job.clone()), &self.api);
         self.job = self.job.clone().resume(outcome.state.clone());
         outcome
+    }
+}
+
+/// A condition of a server that a test turns on and off.
+#[derive(Clone)]
+pub(crate) struct Switch(Arc<AtomicBool>);
+
+impl Switch {
+    pub(crate) fn on() -> Self {
+        Self(Arc::new(AtomicBool::new(true)))
+    }
+
+    pub(crate) fn set(&self, is_on: bool) {
+        self.0.store(is_on, SeqCst);
+    }
+
+    /// Has `api` answer with `status` while this is on, for the requests that it `applies` to.
+    pub(crate) fn refusing(
+        &self,
+        api: FakeApi,
+        status: u16,
+        applies: impl Fn(&Request) -> bool + Send + Sync + 'static,
+    ) -> FakeApi {
+        let switch = self.clone();
+        api.when(
+            move |request| switch.0.load(SeqCst) && applies(request),
+            std::iter::repeat(Response::error(status)),
+        )
     }
 }

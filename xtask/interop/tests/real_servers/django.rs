@@ -73,9 +73,9 @@ fn three_syncs_with_changes_between() {
     sync((1..=120).map(|id| (id, "open")).collect(), 5);
 
     send("PUT", "/tickets/7", json!({ "title": "taken" }));
-    send("POST", "/tickets", json!({ "title": "ties with the bookmark", "updated": "2024-01-02T15:00:00Z" }));
+    send("POST", "/tickets", json!({ "title": "ties with the latest", "updated": "2024-01-02T15:00:00Z" }));
     send("POST", "/tickets", json!({ "title": "late", "updated": "2024-01-02T14:57:00Z" }));
-    sync(vec![(7, "taken"), (121, "ties with the bookmark"), (122, "late")], 1);
+    sync(vec![(7, "taken"), (121, "ties with the latest"), (122, "late")], 1);
 
     send("PUT", "/tickets/7", json!({ "title": "closed" }));
     send("POST", "/tickets", json!({ "title": "new" }));

@@ -11,15 +11,11 @@ use pagination_sync::{Job, List, Time};
 use pagination_testkit::{FakeApi, Fault, Response};
 use serde_json::{Value, json};
 
-use crate::feed::{DAY, Feed, NOW, at, january, job_of, rows, since};
+use crate::feed::{DAY, Feed, NOW, at, january, job_of, row, rows, since};
 use crate::support::{Mirror, by_cursor, get, run};
 use crate::tracker::refusing;
 
 const NOTHING: [u64; 0] = [];
-
-fn row(id: u64, seconds: i64) -> Value {
-    json!({ "id": id, "at": at(seconds) })
-}
 
 /// An API that gives all of these rows, whatever is asked.
 fn unfiltered(rows: Vec<Value>) -> (FakeApi, Arc<Mutex<Vec<Value>>>) {
@@ -56,7 +52,7 @@ fn a_row_dated_in_the_future_hides_nothing_by_the_servers_clock() {
 }
 
 #[test]
-fn a_failed_or_limited_run_leaves_the_bookmark_and_remembers_its_rows() {
+fn a_failed_or_limited_run_loses_nothing_and_remembers_its_rows() {
     let feed = Feed::new([0, 1000, 7000, 8000, 9000]);
     feed.set().is_newest_first = true;
     let api = feed.api().when(|request| request.query("cursor").is_some(), [Response::error(500)]);
