@@ -252,3 +252,30 @@ fn deleted_parents_are_forgotten_under_changed_parents() {
     }));
     assert!(sizes[30..].iter().max() < sizes[..10].iter().max().map(|size| size + 300).as_ref(), "{sizes:?}");
 }
+
+#[test]
+fn the_timeline_of_the_manual() {
+    // Days count from February 1, which in 2020 makes March 1 day 29 and April 1 day 60.
+    let (day, feed, outage) = (|nth: i64| (31 + nth) * DAY, Feed::new([]), Switch::on());
+    let job = |start| {
+        let time = since().send_until("until").since(start).overlap(days(1));
+        job_of(List::new("tasks", by_cursor("{project}")).time(time)).each("project", ["a", "b"])
+    };
+    let mut mirror = Mirror::new(job("30d"), &outage.refusing(feed.api(), 500, |it| it.path() == "/b"));
+    feed.put_in("/b", row(1, day(30)));
+    for (night, start, (path, task), asked_from) in [
+        (59, "30d", ("/a", 56), &[29, 29][..]),
+        (60, "30d", ("/a", 59), &[55, 55]),
+        (61, "30d", ("/b", 57), &[58, 55]),
+        (62, "2020-04-01", ("/a", 62), &[60, 60]),
+        (63, "2020-02-01", ("/a", 1), &[0, 58, 61, 0, 58, 61]),
+    ] {
+        feed.put_in(path, row(task as u64, day(task)));
+        feed.set().now = day(night);
+        outage.set(night == 60);
+        let outcome = mirror.change_to(job(start)).run_at(day(night));
+        assert_eq!(outcome.ids()[0], task as u64);
+        let starts = outcome.requests.iter().map(|it| (seconds(&it[9..19]) - day(0)) / DAY + 1);
+        assert_eq!(Vec::from_iter(starts), asked_from, "night {night}");
+    }
+}

@@ -166,7 +166,7 @@ impl History {
             let (now, network) = (self.network.millis(), &mut *self.network.state());
             network.faults_in_100 = 0;
             network.server.changes_in_100_requests = 0;
-            network.server.outages.end(&mut network.server.world, now);
+            network.server.outages.end(now);
         }
         self.settings.remove_wrong_value();
         // Both clocks must be past every row that a clock has dated some seconds ahead.

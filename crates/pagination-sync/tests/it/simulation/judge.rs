@@ -205,12 +205,7 @@ fn was_skipped(server: &ApiServer, row: Row) -> bool {
         let holds_row = |(parent, range): &(i64, Range<i64>)| {
             *parent == row.parent && range.start < row.time + unit && row.time - unit < range.end
         };
-        // Under `changed_parents`, a window that is still being refused need not be asked for in every run.
-        let is_still_refused = server.outages.skipped_window.is_some_and(|(parent, _)| parent == row.parent)
-            && server.not_found.iter().all(|(parent, _)| *parent != row.parent);
-        is_still_refused
-            || server.outages.skipped == Some(row.parent)
-            || server.not_found.iter().any(holds_row)
+        server.not_found.iter().any(holds_row)
     })
 }
 

@@ -16,9 +16,9 @@ pub(super) struct Outages {
     /// Parents that were deleted while they were broken, and so stay broken.
     broken_for_good: Vec<i64>,
     /// A parent whose children answer 404.
-    pub(super) skipped: Option<i64>,
+    skipped: Option<i64>,
     /// A parent and a time. A range of its children that holds the time answers 404.
-    pub(super) skipped_window: Option<(i64, i64)>,
+    skipped_window: Option<(i64, i64)>,
     /// What the list `other` answers.
     other_status: Option<u16>,
 }
@@ -42,7 +42,7 @@ impl Outages {
         if one_in(chance, 3) {
             return;
         }
-        self.end(world, now);
+        self.end(now);
         let twists = world.api.twists.clone();
         let mut dice = chance.fork();
         let mut begins = |twist| twists.has(twist) && !one_in(&mut dice, 3);
@@ -66,13 +66,11 @@ impl Outages {
         }
     }
 
-    /// Ends every outage. Under `changed_parents` a skipped request is made again only once its parent has changed.
-    pub(super) fn end(&mut self, world: &mut World, now: i64) {
+    pub(super) fn end(&mut self, now: i64) {
         (self.broken, self.other_status) = (None, None);
         let skipped = [self.skipped.take(), self.skipped_window.take().map(|(id, _)| id)];
         for id in skipped.into_iter().flatten() {
             trace!("{:>9} + {id} is no longer skipped", show(now));
-            world.touch(id, now, 0);
         }
     }
 

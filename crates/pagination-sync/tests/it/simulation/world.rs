@@ -151,7 +151,7 @@ impl World {
     }
 
     /// Changes the row with this id, if there is one and the API changes parents along with their children.
-    pub(super) fn touch(&mut self, id: i64, now: i64, lateness: i64) {
+    fn touch(&mut self, id: i64, now: i64, lateness: i64) {
         if let Some(&row) = self.rows.get(&id).filter(|_| self.api.touches_parents) {
             self.put(row, now, lateness);
         }
@@ -174,11 +174,6 @@ impl World {
             trace!("{:>9} + {} is shown again", show(now), row.id);
             self.hidden.remove(&row.id);
             self.put(row, now, 0);
-            // Their children answered 404 too, and under `changed_parents` only a change has those asked for again.
-            let below = self.rows.values().filter(|it| it.parent == row.id && self.api.has_children(it.list));
-            for id in Vec::from_iter(below.map(|it| it.id)) {
-                self.touch(id, now, 0);
-            }
         }
     }
 
