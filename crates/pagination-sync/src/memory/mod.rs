@@ -60,7 +60,7 @@ pub(crate) struct Facts {
     pub(crate) item_unit: Point,
     /// Some page has had times that do not ascend.
     pub(crate) is_unsorted: bool,
-    /// The server has sent rows from well before the range that it was asked for.
+    /// The server has sent rows from well outside the range that it was asked for, or has not sent them for their own.
     pub(crate) has_strays: bool,
     /// Some item of a list without times has had no id, so that a row which comes again cannot be told from a new one.
     pub(crate) lacks_ids: bool,

@@ -96,18 +96,8 @@ impl ListRun {
             lacks_parents: self.lacks_parents,
             ..Work::default()
         };
-        let mut parts = Vec::from_iter(self.failures.parked.iter().map(|(slot, _)| slot.part.clone()));
-        for (at, Slot { part, .. }) in self.queue.iter().enumerate() {
-            parts.push(part.clone());
-            if self.state.mode.is_incremental
-                && self.queue.get(at + 1).is_none_or(|next| next.part.key != part.key)
-            {
-                // The strays that wait for their own piece are not stored, so a resumed sync asks for them again.
-                let again = |range| Part { role: Role::Read, repeats_rows: true, ..part.piece(range) };
-                parts.extend(self.logs.senders_of_awaited_rows(part).ranges().map(again));
-            }
-        }
-        for part in parts {
+        let parked = self.failures.parked.iter().map(|(slot, _)| slot);
+        for part in parked.chain(self.queue.iter()).map(|slot| slot.part.clone()) {
             match plan.holds_a_secret(&part.parents) {
                 true => work.orphans.push(Part { parents: Parents::default(), ..part }),
                 false => work.parts.push(part),

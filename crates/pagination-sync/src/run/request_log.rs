@@ -8,7 +8,7 @@ use super::list_state::ListState;
 use super::shifts::Shifts;
 use super::strays::Strays;
 use crate::memory::{Part, Role};
-use crate::time::{Point, Spans};
+use crate::time::Point;
 
 /// One for each request that has a part in the queue and has been tried.
 #[derive(Default)]
@@ -31,11 +31,6 @@ impl RequestLogs {
         self.0.entry((part.key, part.role == Role::Relist)).or_default()
     }
 
-    /// The pieces of the part's request that have sent a row which its own piece has yet to show.
-    pub(super) fn senders_of_awaited_rows(&self, part: &Part) -> Spans {
-        self.0.get(&(part.key, false)).map(|log| log.strays.senders_of_awaited_rows()).unwrap_or_default()
-    }
-
     /// Called when the last part of a request has ended.
     pub(super) fn close(&mut self, part: &Part, list: &mut ListState) {
         let logs = [true, false].map(|is_relist| self.0.remove(&(part.key, is_relist)).unwrap_or_default());
@@ -44,9 +39,9 @@ impl RequestLogs {
             report_refused_start(start, part, list);
         }
         let [_, log] = logs;
-        // Their own pieces have lacked them, or have failed or been skipped.
-        log.strays.senders_of_awaited_rows().ranges().for_each(|range| list.mark_doubted(part, range));
-        if log.strays.has_missing_rows() {
+        for range in log.strays.senders_of_missing_rows().ranges() {
+            list.mark_doubted(part, range);
+            list.memory.facts.has_strays = true;
             let message = "the server sent rows outside the range that was asked for, and not for their own range, so they may be missing; does it filter by another field?";
             list.warn(&part.parents, Warning::new(WarningKind::ListChanged, message));
         }

@@ -5,12 +5,12 @@
 use pagination_core::{Page, Warning, WarningKind};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 
-use super::list_state::ListState;
+use super::list_state::{ListState, Mode};
 use super::planner::Asked;
 use super::strays::{Sighting, Strays};
 use crate::memory::{Coverage, Matching, Part, RecentRow, Role};
 use crate::parents::Parents;
-use crate::time::{DAY, Point, Range, Spans};
+use crate::time::{DAY, Point, Range, Spans, Timeline};
 
 /// For one page.
 pub(super) struct RowFilter {
@@ -55,7 +55,7 @@ impl RowFilter {
             own: part.own_range(),
             reach: list.timeline.as_ref().map(|timeline| timeline.reach(part.range)).unwrap_or_default(),
             end: part.end,
-            has_other_pieces: list.item_times().is_some() && asked != part.range.into(),
+            has_other_pieces: list.timeline.is_some() && asked != part.range.into(),
             asked,
             unbegun,
             coverage,
@@ -74,7 +74,13 @@ impl RowFilter {
         strays: &mut Strays,
         list: &mut ListState,
     ) -> Option<Fate> {
-        let Some(time) = time else { return Some(self.without_a_time(page, index, list)) };
+        let Some(time) = time else {
+            let fate = self.without_a_time(page, index, list);
+            if fate.is_delivered {
+                self.look_for_shared_end(page, index, strays, list);
+            }
+            return Some(fate);
+        };
         if self.end.is_some_and(|end| time >= end) || !self.takes(page, index, time, strays, list) {
             return None;
         }
@@ -142,22 +148,34 @@ impl RowFilter {
         if is_own || may_be_own || !is_asked {
             return strays.take(&row);
         }
-        let is_far = !self.reach.contains(time);
-        if !is_far && !strays.has_finished(time) {
-            return false;
+        self.takes_stray(&row, strays, list)
+    }
+
+    /// Whether a row that belongs to another piece counts for this one.
+    fn takes_stray(&self, row: &Sighting, strays: &mut Strays, list: &mut ListState) -> bool {
+        let Mode { is_incremental, is_interleaved, .. } = list.mode;
+        let is_far = !self.reach.contains(row.time);
+        let is_suspect = is_far || list.memory.facts.has_strays;
+        if self.unbegun.contains(row.time) || strays.watches(row.time) {
+            // It waits for its own piece, which keeps the order. A sync that has cause to think that it may never come there
+            // takes it now, since it would otherwise end in the same doubt every night.
+            if !((is_incremental && is_suspect) || (is_interleaved && is_far)) {
+                strays.expect(row);
+                return false;
+            }
+            return strays.take(row);
         }
-        // If an earlier attempt has walked its own piece, nothing shows whether that had it, and it is taken here.
-        if self.unbegun.contains(time) || strays.watches(time) {
-            strays.expect(&row);
-            return false;
-        }
-        let is_taken = strays.take(&row);
-        if is_taken && is_far && !strays.has_finished(time) && !list.mode.is_incremental {
-            let message = "the server filters otherwise than its items' times show, so rows from before the run was resumed may be repeated";
-            list.warn(&Parents::default(), Warning::new(WarningKind::Duplicates, message));
+        // If an earlier attempt has walked its own piece, nothing shows whether that had it. One in the margin most likely did.
+        let is_known = strays.has_finished(row.time);
+        let is_taken = (is_known || is_suspect) && strays.take(row);
+        let cause = "the server filters otherwise than its items' times show";
+        if is_taken && is_far && (is_known || is_incremental) {
+            list.remark(WarningKind::ListChanged, format!("{cause}, so some rows came with a later range"));
         } else if is_taken && is_far {
-            let message = "the server filters otherwise than its items' times show, so some rows came with a later range";
-            list.remark(WarningKind::ListChanged, message);
+            list.warn(
+                &Parents::default(),
+                Warning::new(WarningKind::Duplicates, format!("{cause}, so rows may be repeated")),
+            );
         }
         is_taken
     }
@@ -178,6 +196,25 @@ impl RowFilter {
         let row = self.recent_row(page, index, latest, seed);
         let repeats = list.memory.recent.find(row.digest, self.matching(&row));
         Fate { is_delivered: repeats.is_none(), row: Some(row), repeats, ..fate }
+    }
+
+    /// Ranges that are sent exactly meet at their ends, and a server that includes both sends a row there twice. It is
+    /// not dropped, since a report may well have equal rows for two weeks.
+    fn look_for_shared_end(&self, page: &Page, index: usize, strays: &mut Strays, list: &mut ListState) {
+        if !self.has_other_pieces || list.timeline.as_ref().is_none_or(Timeline::asks_for_periods) {
+            return;
+        }
+        let Some(id) = id_digest(page, index) else { return };
+        let mark = xxh3_64(page.raw_item(index).compact().as_bytes());
+        if !strays.take(&Sighting {
+            piece: self.own,
+            time: self.own.from.unwrap_or_default(),
+            mark,
+            id: Some(id),
+        }) {
+            let message = "the same row came for two ranges, and was delivered twice; the server may include both ends of a range";
+            list.remark(WarningKind::Duplicates, message);
+        }
     }
 
     fn recent_row(&self, page: &Page, index: usize, time: Point, seed: u64) -> RecentRow {

@@ -11,7 +11,7 @@ use pagination_core::{Page, Warning, WarningKind};
 use super::list_state::ListState;
 use super::row_filter::id_digest;
 use crate::memory::{MOST_REMEMBERED, Part, Role};
-use crate::time::{MINUTE, Point, Range, SECOND};
+use crate::time::{MINUTE, Point, Range, SECOND, shortened};
 
 /// What the walks of one request have passed.
 #[derive(Default)]
@@ -101,9 +101,4 @@ impl Shifts {
         );
         list.warn(&part.parents, Warning::new(WarningKind::ListChanged, message));
     }
-}
-
-/// Exact from the year 1678 to 2261, at half the size.
-fn shortened(time: Point) -> i64 {
-    time.clamp(i64::MIN.into(), i64::MAX.into()) as i64
 }

@@ -5,16 +5,18 @@
 
 use std::collections::HashMap;
 
-use crate::time::{Point, Range, Spans};
+use crate::time::{Point, Range, Spans, shortened};
 
-/// When it knows more rows than this, it starts afresh.
+/// When it knows more rows than this, it forgets the older half.
 const MOST_ROWS: usize = 50_000;
 
 /// For one request, in one attempt.
 #[derive(Default)]
 pub(super) struct Strays {
-    /// The piece that each row near a cut was taken from, by the row's mark.
-    taken: HashMap<u64, u64>,
+    /// The time of each row near a cut and the piece that it was taken from, by the row's mark.
+    taken: HashMap<u64, (i64, u64)>,
+    /// Earlier rows have been forgotten.
+    known_from: Option<Point>,
     /// The open pieces all of whose rows near a cut are in `taken`, and the same for those that have ended.
     watched: Vec<Range>,
     finished: Spans,
@@ -54,8 +56,9 @@ impl Strays {
         self.watched.iter().any(|piece| piece.contains(time))
     }
 
+    /// Whether the piece that has this time has ended, and its rows of this time are known.
     pub(super) fn has_finished(&self, time: Point) -> bool {
-        self.finished.contains(time)
+        self.finished.contains(time) && Some(time) >= self.known_from
     }
 
     /// Has the row count for this piece, unless another piece has had it. Says whether it does.
@@ -64,11 +67,11 @@ impl Strays {
     pub(super) fn take(&mut self, row: &Sighting) -> bool {
         self.awaited.remove(&row.id.unwrap_or(row.mark));
         if self.taken.len() >= MOST_ROWS {
-            (self.taken, self.watched, self.finished) = Default::default();
+            self.forget_older_half();
         }
         // The start of a piece is its own, and its lower half is enough to tell.
         let piece = row.piece.from.map_or(u64::MAX, |from| from as u64);
-        *self.taken.entry(row.mark).or_insert(piece) == piece
+        self.taken.entry(row.mark).or_insert((shortened(row.time), piece)).1 == piece
     }
 
     /// Expects a stray to come with its own piece.
@@ -78,12 +81,16 @@ impl Strays {
         }
     }
 
-    pub(super) fn senders_of_awaited_rows(&self) -> Spans {
-        Spans::from(Vec::from_iter(self.awaited.values().map(|&(_, piece)| piece)))
+    /// The pieces that have sent a row which its own piece turned out not to have.
+    pub(super) fn senders_of_missing_rows(&self) -> Spans {
+        let missing = self.awaited.values().filter(|(time, _)| self.finished.contains(*time));
+        Spans::from(Vec::from_iter(missing.map(|&(_, piece)| piece)))
     }
 
-    /// Whether a piece has turned out not to have a row that another piece has sent for it.
-    pub(super) fn has_missing_rows(&self) -> bool {
-        self.awaited.values().any(|(time, _)| self.finished.contains(*time))
+    fn forget_older_half(&mut self) {
+        let mut times = Vec::from_iter(self.taken.values().map(|&(time, _)| time));
+        let (_, &mut middle, _) = times.select_nth_unstable(MOST_ROWS / 2);
+        self.taken.retain(|_, (time, _)| *time > middle);
+        self.known_from = self.known_from.max(Some(Point::from(middle) + 1));
     }
 }

@@ -24,6 +24,11 @@ pub(crate) const SECOND: Point = 1_000_000_000;
 pub(crate) const MINUTE: Point = 60 * SECOND;
 pub(crate) const DAY: Point = 24 * 60 * MINUTE;
 
+/// Exact from the year 1678 to 2261, at half the size.
+pub(crate) fn shortened(time: Point) -> i64 {
+    time.clamp(i64::MIN.into(), i64::MAX.into()) as i64
+}
+
 /// The field that says when an item last changed, and what follows from it: a range to deliver, windows to ask for it
 /// in, and what an incremental run asks for.
 ///

@@ -56,3 +56,11 @@ fn a_sync_without_any_time_reads_each_list_whole_and_its_request_may_change() {
     assert_eq!([mirror.run().proved(), mirror.run().proved()], [[1, 2], [1, 2]]);
     assert_eq!(mirror.change_to(job("rows?since=2020-01-02")).run().proved(), [2]);
 }
+
+#[test]
+fn a_row_on_the_end_that_two_windows_share_is_named_as_a_repeat() {
+    let time =
+        Time::by_clock().send_since("since").send_until("until").since("2020-01-01").until("2020-01-09");
+    let outcome = run(&rows(time.window(days(4))), &Feed::new([DAY, 4 * DAY]).api());
+    assert_eq!(outcome.warns_of("both ends").ids(), [1, 2, 2]);
+}

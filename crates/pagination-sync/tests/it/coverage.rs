@@ -279,3 +279,11 @@ fn the_timeline_of_the_manual() {
         assert_eq!(Vec::from_iter(starts), asked_from, "night {night}");
     }
 }
+
+#[test]
+fn a_row_in_the_margin_that_its_own_window_lacks_is_doubted_and_then_delivered() {
+    let api = filtering_by_another_field(&[(1, 7 * DAY - 1, 7 * DAY - 900)]);
+    let mut mirror = Mirror::new(rows(january().window(days(7))), &api);
+    assert_eq!(mirror.run().warns_of("not for their own range").verdict, Verdict::Doubted);
+    assert_eq!([mirror.run().ids(), mirror.run().ids()], [vec![1], vec![]]);
+}

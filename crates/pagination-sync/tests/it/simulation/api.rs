@@ -76,7 +76,9 @@ impl Api {
     pub(super) fn draw(chance: &mut Rng) -> Self {
         let twists = Twists::draw(chance);
         let needs_windows = twists.has_any(&[Window, WindowsSkipped]);
-        let clock = if twists.has(Precision) {
+        let clock = if twists.has(ByClock) {
+            [Clock::Seconds, Clock::Millis][chance.usize(..2)]
+        } else if twists.has(Precision) {
             // A start between two rounded times would leave it open which rows are in the range.
             let clocks =
                 [Clock::FinerFilter, Clock::CoarserFilter, Clock::RoundingFilter, Clock::RoundedItems];
@@ -92,6 +94,8 @@ impl Api {
         let asking = match chance.u8(..8) {
             _ if needs_windows => Asking::Windows,
             0..4 if twists.has(StrictRanges) => Asking::Windows,
+            0..4 if twists.has(ByClock) && !twists.has(Until) => Asking::Since,
+            0..4 if twists.has(ByClock) => Asking::BothEnds,
             0..3 if order == Order::NewestFirst => Asking::NewestFirst,
             0 => Asking::Nothing,
             1..4 => Asking::Since,
@@ -122,10 +126,12 @@ impl Api {
             clock,
             order,
             asking,
-            // Rounded times hide a shift.
-            by_offset: one_in(chance, 3) && !twists.has(CursorsExpire) && clock != Clock::RoundedItems,
+            // Times that are rounded or unknown hide a shift.
+            by_offset: one_in(chance, 3)
+                && !twists.has_any(&[CursorsExpire, ByClock])
+                && clock != Clock::RoundedItems,
             has_total: chance.bool(),
-            includes_since: chance.bool(),
+            includes_since: chance.bool() || twists.has(ByClock),
             includes_until: chance.bool(),
             cap: (asking.sends_both_ends() && chance.bool()).then(|| chance.usize(4..9)),
             page_size: chance.usize(2..=if twists.has(CursorsExpire) { 2 } else { 5 }),

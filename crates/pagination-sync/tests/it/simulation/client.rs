@@ -129,6 +129,9 @@ impl Client {
         let (clock, millis) = (self.api.clock, |length| Duration::from_millis(length as u64));
         let format = |unit| if unit == 1000 { "epoch" } else { "epoch-ms" };
         let time = match clock {
+            _ if self.api.twists.has(Twist::ByClock) => {
+                Time::by_clock().time_format(format(clock.request_unit())).overlap(millis(settings.overlap))
+            }
             Clock::Counter => Time::at("at").time_format("number"),
             _ => Time::at("at")
                 .time_format(format(clock.request_unit()))

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::api::{Api, Clock, Name};
 use super::settings::{Settings, Since};
 use super::trace::show_range;
+use super::twists::Twist;
 use super::world::{Row, World};
 
 /// Where the sync of each list starts. That depends on the `since` of earlier runs as well as on today's.
@@ -115,9 +116,12 @@ impl Scope {
 
     /// Those among a row and its ancestors that a run must find by their time to get to the row.
     ///
-    /// A parent's range limits only its own list, unless that is read in windows or only changed parents are walked.
+    /// A parent's range limits only its own list, unless that is read in windows or by the clock, or only changed
+    /// parents are walked.
     pub(super) fn found_by_time(&self, world: &World, row: Row) -> impl Iterator<Item = Row> {
-        let are_parents_limited = self.settings.changed_parents || self.settings.window.is_some();
+        let are_parents_limited = self.settings.changed_parents
+            || self.settings.window.is_some()
+            || world.api.twists.has(Twist::ByClock);
         let rows = world.lineage(row).take(if are_parents_limited { usize::MAX } else { 1 });
         rows.filter(|row| world.api.is_timed(row.list))
     }

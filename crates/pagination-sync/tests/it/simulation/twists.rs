@@ -41,13 +41,15 @@ pub(super) enum Twist {
     Precision,
     /// The server refuses a range that lacks an end or is longer than the window.
     StrictRanges,
+    /// The client is told of no time in the items, and sends exact ranges.
+    ByClock,
     CursorsExpire,
     StateAsText,
 }
 
 use Twist::*;
 
-const ALL: [Twist; 23] = [
+const ALL: [Twist; 24] = [
     ParentsGo,
     ParentsFail,
     ParentsSkipped,
@@ -71,6 +73,7 @@ const ALL: [Twist; 23] = [
     StrictRanges,
     CursorsExpire,
     StateAsText,
+    ByClock,
 ];
 
 #[derive(Debug, Clone)]
