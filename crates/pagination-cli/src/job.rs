@@ -31,6 +31,7 @@ pub(crate) fn export(options: &Options, reporter: &Arc<Reporter>) -> Result<(), 
     let outcome = output.write(&mut batches);
     let progress = JobProgress { lists: batches.progress(), started };
     note_skips(&progress, options, reporter);
+    note_outdated_items(&output, options, reporter);
     if let Err(error) = outcome {
         offer_to_ignore_the_count(&batches.warnings(), options, reporter);
         let mut failures = batches.failures();
@@ -73,6 +74,16 @@ fn note_skips(progress: &JobProgress, options: &Options, reporter: &Reporter) {
             let (skipped, parents) = (with_commas(list.skipped), counted(list.walks, "parent"));
             reporter.note(format_args!("skipped {skipped} of {parents}{of_list}"));
         }
+    }
+}
+
+fn note_outdated_items(output: &JobOutput, options: &Options, reporter: &Reporter) {
+    for (list, count) in output.outdated_items() {
+        reporter.note(format_args!(
+            "passed over {}{} for which the table has a version with a later time",
+            counted(*count, "item"),
+            of_list(options, Some(list)),
+        ));
     }
 }
 
@@ -160,7 +171,7 @@ fn how_to_go_on(options: &Options, progress: &JobProgress) -> Option<String> {
         .count();
     match &options.destination {
         _ if options.is_sync() && !progress.is_finished() => {
-            Some("what was read is kept, and the same command goes on with the rest".to_owned())
+            Some("the sync is not finished; the same command asks for what is missing".to_owned())
         }
         Destination::Database(path) if has_gone_on && whole > 0 && !options.resumes() => Some(format!(
             "the tables in {} of the lists that did not end well are as they were",

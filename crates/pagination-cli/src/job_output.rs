@@ -69,6 +69,11 @@ impl JobOutput {
         if let Self::Database(output) = self { output.repeated_keys() } else { &[] }
     }
 
+    /// Each list whose table had later versions of some items, with how many.
+    pub(crate) fn outdated_items(&self) -> &[(String, u64)] {
+        if let Self::Database(output) = self { output.outdated_items() } else { &[] }
+    }
+
     /// The columns that no item had, each with its list's name unless the output is a stream.
     pub(crate) fn unmatched_paths(&self) -> Vec<(Option<String>, String)> {
         match self {

@@ -82,7 +82,8 @@ pub struct OutputList {
     /// Whether the copy from an earlier run has to stay as it is, unless the list ends as [`Ending::Finished`] or
     /// [`Ending::Stopped`].
     pub keeps_older_copy: bool,
-    /// Whether the list is part of a sync, whose state is saved even if its first run fails before any page.
+    /// Whether the list is part of a sync. Its state is then saved even if its first run fails before any page, and an
+    /// older copy outlasts [`Ending::Stopped`] too, since the next run goes on with the list.
     pub is_synced: bool,
 }
 

@@ -14,6 +14,7 @@ pub(super) struct ListFile {
     /// The record of the finished copy that this run is to replace.
     older: Option<FileRecord>,
     was_missing: bool,
+    is_synced: bool,
 }
 
 impl ListFile {
@@ -24,7 +25,14 @@ impl ListFile {
         if list.keeps_older_copy && list.mode == WriteMode::Replace {
             file.keep_older_copy();
         }
-        Self { name: list.name.clone(), file, ending: None, older: None, was_missing }
+        Self {
+            name: list.name.clone(),
+            file,
+            ending: None,
+            older: None,
+            was_missing,
+            is_synced: list.is_synced,
+        }
     }
 
     /// A file that has to be what `record` says, or empty if there is none. It changes nothing.
@@ -104,6 +112,7 @@ impl ListFile {
             self.file.files.discard();
         }
         let ending = match ending {
+            Ending::Stopped if self.is_synced && can_resume && self.file.has_older_copy()? => Ending::Failed,
             Ending::Skipped => Ending::Failed,
             Ending::Partial => Ending::Finished,
             ending => ending,

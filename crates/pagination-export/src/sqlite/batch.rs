@@ -22,6 +22,8 @@ pub(super) struct Batch {
     rows: usize,
     insert_one: String,
     insert_full: String,
+    /// There if a row is not written where the table has a later version of it.
+    time: Option<TimeFunction>,
     /// Row after row.
     values: Vec<Value>,
     text: String,
@@ -49,6 +51,7 @@ impl Batch {
             rows,
             insert_one: statement(1),
             insert_full: statement(rows),
+            time: time.filter(|_| columns.iter().any(|column| !column.is_key)).cloned(),
             values: Vec::new(),
             text: String::new(),
         }
@@ -115,7 +118,11 @@ impl Batch {
                 Value::Text(range) => statement.raw_bind_parameter(number, &self.text[range.clone()]),
             }?;
         }
-        statement.raw_execute().map(drop)
+        let written = statement.raw_execute()?;
+        if let Some(time) = &self.time {
+            time.add_outdated((values.len() / self.columns).saturating_sub(written));
+        }
+        Ok(())
     }
 }
 

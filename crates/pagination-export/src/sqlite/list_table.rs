@@ -82,6 +82,12 @@ impl ListTable {
         Ok((repeats > 0).then(|| (self.list.name.clone(), repeats)))
     }
 
+    /// The list's name and the number of its items that were older than the row with their key, if any were.
+    pub(super) fn outdated_items(&self) -> Option<(String, u64)> {
+        let count = self.table.outdated();
+        (count > 0).then(|| (self.list.name.clone(), count))
+    }
+
     /// Brings the table and its entry in the catalog up to date.
     pub(super) fn flush(&mut self, database: &Database) -> Result<(), Error> {
         self.table.flush(database)?;
@@ -133,6 +139,11 @@ impl ListTable {
 
     fn end_staging(&mut self, database: &Database, ending: Ending) -> Result<(), Error> {
         match ending {
+            Ending::Stopped
+                if self.list.is_synced && self.job.is_some() && self.target_has_rows(database)? =>
+            {
+                return Ok(());
+            }
             Ending::Finished | Ending::Stopped => return self.publish(database, ending),
             Ending::Partial if !self.target_has_rows(database)? => {
                 return self.publish(database, ending);

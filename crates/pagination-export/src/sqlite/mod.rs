@@ -46,6 +46,7 @@ pub struct SqliteOutput {
     /// There from `begin` until the run has ended or a method has failed.
     run: Option<Run>,
     repeated_keys: Vec<(String, u64)>,
+    outdated_items: Vec<(String, u64)>,
 }
 
 struct Run {
@@ -72,6 +73,7 @@ impl SqliteOutput {
             resumes: false,
             run: None,
             repeated_keys: Vec::new(),
+            outdated_items: Vec::new(),
         })
     }
 
@@ -118,6 +120,12 @@ impl SqliteOutput {
     /// Only a table that was empty when the run began is counted.
     pub fn repeated_keys(&self) -> &[(String, u64)] {
         &self.repeated_keys
+    }
+
+    /// After a run, each list with the number of its items that were not written, since the row with their primary key
+    /// had a later time. A replica that lags causes that, and so does a time that can move back.
+    pub fn outdated_items(&self) -> &[(String, u64)] {
+        &self.outdated_items
     }
 
     fn find_job(&self) -> Result<Option<Job>, Error> {
@@ -267,10 +275,11 @@ impl Output for SqliteOutput {
     }
 
     fn finish(&mut self, commit: &Commit<'_>, ending: Ending) -> Result<(), Error> {
-        self.repeated_keys = self.attempt(|run, database| {
+        (self.repeated_keys, self.outdated_items) = self.attempt(|run, database| {
             let counts = run.lists.iter_mut().filter_map(|list| list.repeated_keys(database).transpose());
             let counts = counts.collect::<Result<_, _>>()?;
-            run.finish(database, commit, ending).map(|()| counts)
+            run.finish(database, commit, ending)?;
+            Ok((counts, run.lists.iter().filter_map(ListTable::outdated_items).collect()))
         })?;
         self.end_run();
         Ok(())

@@ -45,6 +45,11 @@ impl Table {
         Ok(())
     }
 
+    /// How many of the rows that were flushed have not been written, since the table had a later version.
+    pub(super) fn outdated(&self) -> u64 {
+        self.time.as_ref().map_or(0, TimeFunction::outdated)
+    }
+
     pub(super) fn key(&self) -> &[Path] {
         &self.key
     }

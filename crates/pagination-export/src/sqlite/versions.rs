@@ -3,6 +3,10 @@
 //! An upsert asks a SQL function for the time of the stored row and of the new one. So only rows whose key is already in
 //! the table pay for the comparison, and the table needs no column of ours.
 
+use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
+
 use pagination_core::internal::top_level_keys;
 use pagination_core::{Json, JsonKind};
 use rusqlite::functions::{Context, FunctionFlags};
@@ -23,6 +27,8 @@ pub(super) struct TimeFunction {
     name: String,
     /// What its arguments hold: each column that the time may be in.
     arguments: Vec<Source>,
+    /// How many rows have not been written for their time. Its clones share the count.
+    outdated: Arc<AtomicU64>,
 }
 
 impl TimeFunction {
@@ -30,7 +36,7 @@ impl TimeFunction {
     pub(super) fn define(database: &Database, list: usize, time: ItemTime) -> Result<Self, Error> {
         let fields = top_level_keys(&time.path).into_iter().take(MOST_FIELDS).map(Source::Field);
         let arguments = fields.chain([Source::Item, Source::Rest]).collect();
-        let this = Self { name: format!("{PREFIX}time_{list}"), arguments };
+        let this = Self { name: format!("{PREFIX}time_{list}"), arguments, outdated: Arc::default() };
         let sources = this.arguments.clone();
         let time_of_row = move |row: &Context<'_>| {
             let item = rebuild_item(&sources, row);
@@ -41,6 +47,14 @@ impl TimeFunction {
         let flags = FunctionFlags::SQLITE_UTF8 | FunctionFlags::SQLITE_DIRECTONLY;
         database.check(database.connection.create_scalar_function(&this.name, -1, flags, time_of_row))?;
         Ok(this)
+    }
+
+    pub(super) fn add_outdated(&self, rows: usize) {
+        self.outdated.fetch_add(rows as u64, Relaxed);
+    }
+
+    pub(super) fn outdated(&self) -> u64 {
+        self.outdated.load(Relaxed)
     }
 
     /// The condition on which the row `excluded` replaces the row `target`, in a table that has `columns`.

@@ -51,7 +51,7 @@ pub(crate) struct Facts {
     /// A digest of the parameters that may be credentials or filters.
     pub(crate) ambiguous: u32,
     pub(crate) is_timed: bool,
-    /// Until then its request may change freely.
+    /// Some run has had a page of it. Before that, its request may change freely.
     pub(crate) has_had_a_page: bool,
     pub(crate) paging: Option<DetectedPaging>,
 
@@ -75,8 +75,9 @@ pub(crate) struct Facts {
 
     /// The latest time that any run has seen.
     pub(crate) latest: Option<Point>,
-    /// No coverage ends later than this. The other is what this was before it last grew.
+    /// No coverage ends later than this.
     pub(crate) horizon: Option<Point>,
+    /// What `horizon` was before it last grew. Coverage is cut back to it if a clock turns out to have been wrong.
     pub(crate) previous_horizon: Option<Point>,
     /// The overlap that has been taken off the ends of its coverage. `None` if they still end at the latest time seen.
     pub(crate) overlap: Option<Point>,
@@ -88,6 +89,8 @@ pub(crate) struct Facts {
     /// A digest of the lists below it, for which its coverage of children holds.
     pub(crate) children: Option<u64>,
     pub(crate) census: Option<Census>,
+    /// Digests of the requests and ranges that failed when they were last asked for.
+    pub(crate) failed: Vec<u64>,
 }
 
 /// How a list pages, as one of its walks has shown. It is part of the stored form.

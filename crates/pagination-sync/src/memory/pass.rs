@@ -23,7 +23,7 @@ pub(crate) struct Pass {
     pub(crate) shape: Shape,
     /// Unchanged parents are listed too, so that the requests of deleted ones can be forgotten.
     pub(crate) is_census: bool,
-    /// How often a resumed run has had to list its items again for their children.
+    /// Goes up each time that a resumed run has to list the items again for their children. A request is listed once in each round.
     pub(crate) round: u32,
     pub(crate) counts: Counts,
     pub(crate) findings: Findings,
@@ -33,7 +33,8 @@ pub(crate) struct Pass {
 #[derive(Clone, Default)]
 pub(crate) struct Work {
     pub(crate) parts: Vec<Part>,
-    /// Parts without their parents' values, which go on once their parents have been listed again.
+    /// Parts of this pass that lack their parents' values, since those are secrets or are read anew by each attempt. They go
+    /// on once their parents have been listed again.
     pub(crate) orphans: Vec<Part>,
     /// In a list that combines parents, the items of the first parent list that have not been combined yet.
     pub(crate) waiting: Vec<Parents>,
@@ -88,6 +89,7 @@ pub(crate) struct Findings {
     /// The ranges that have reached the cap and cannot be split.
     pub(crate) too_full: Vec<Range>,
     pub(crate) latest: Option<Point>,
+    /// In this pass, unlike the fact of that name.
     pub(crate) has_had_a_page: bool,
     /// The latest time on the list's very first page.
     pub(crate) latest_at_first: Option<Point>,

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::time::Point;
+use crate::time::{Point, Range, shortened};
 
 /// How many rows of one list are sure to be remembered. Half as many again are held before the oldest are forgotten.
 pub(crate) const MOST_REMEMBERED: usize = 100_000;
@@ -13,12 +13,13 @@ pub(crate) struct Recent {
     rows: Vec<RecentRow>,
     /// How many of the first rows are from runs that have left no walk to go on with.
     pub(crate) settled: usize,
-    /// The latest time of a row that was delivered and is no longer remembered. A later row that is not here is new.
+    /// The latest time of a row that was delivered and is no longer remembered. So a row with a time
+    /// after this has been delivered only if it is remembered.
     pub(crate) forgotten: Option<Point>,
     /// The same for the rows that were forgotten for want of room, so that they may be repeated.
     pub(crate) overflowed: Option<Point>,
-    /// The digests of the rows that earlier attempts delivered, sorted, and the status of each.
-    earlier: Vec<u64>,
+    /// The digests and times of the rows that earlier attempts delivered, sorted, and the status of each.
+    earlier: Vec<(u64, i64)>,
     statuses: Vec<Status>,
     /// How many of the last rows this attempt has added.
     added: usize,
@@ -68,21 +69,26 @@ impl Recent {
     /// Makes the rows so far count as delivered. Equal rows that come after this call are all delivered.
     pub(crate) fn begin_attempt(&mut self) {
         let status = |at| if at < self.settled { Status::Settled } else { Status::Unsettled };
-        let mut earlier =
-            Vec::from_iter(self.rows.iter().enumerate().map(|(at, row)| (row.digest, status(at))));
+        let mut earlier = Vec::from_iter(
+            self.rows.iter().enumerate().map(|(at, row)| ((row.digest, shortened(row.time)), status(at))),
+        );
         earlier.sort_unstable();
         (self.earlier, self.statuses) = earlier.into_iter().unzip();
     }
 
-    /// The remembered row that a row with this digest repeats.
-    pub(crate) fn find(&self, digest: u64, matching: Matching) -> Option<usize> {
-        let from = self.earlier.partition_point(|&it| it < digest);
-        let equal = &self.statuses[from..self.earlier.partition_point(|&it| it <= digest)];
+    /// The remembered row that a row with this digest repeats. Only those whose time is among `times` count.
+    pub(crate) fn find(&self, digest: u64, times: Range, matching: Matching) -> Option<usize> {
+        let place = |time: i64| self.earlier.partition_point(|&it| it < (digest, time));
+        let from = place(times.from.map_or(i64::MIN, shortened));
+        let to = times
+            .to
+            .map_or_else(|| self.earlier.partition_point(|it| it.0 <= digest), |to| place(shortened(to)));
+        let equal = self.statuses.get(from..to)?;
         // The matched ones of a run of equal rows come first, since they are matched in their order.
         let next = equal.partition_point(|&status| status == Status::Matched);
         match (matching, equal.get(next)) {
             (Matching::Any, _) => (!equal.is_empty()).then_some(from),
-            (_, None) | (Matching::OnceIfSettled, Some(Status::Unsettled)) => None,
+            (_, None | Some(Status::Matched)) | (Matching::OnceIfSettled, Some(Status::Unsettled)) => None,
             _ => Some(from + next),
         }
     }
@@ -110,7 +116,9 @@ impl Recent {
     ///
     /// Say an order is `paid` at 10:00:10, and a replica that lags then gives it as `open` at 10:00:00. When `paid` comes
     /// again it has to be delivered again, or a reader that keeps the last version would keep `open`.
-    pub(crate) fn forget_overwritten(&mut self) {
+    ///
+    /// Rows without times can come back with the very bytes that they had, so for them `by_any_version` overwrites.
+    pub(crate) fn forget_overwritten(&mut self, by_any_version: bool) {
         let first_added = self.rows.len() - self.added;
         if first_added == 0 || self.added == 0 {
             return;
@@ -120,9 +128,10 @@ impl Recent {
         let (earlier, statuses) = (std::mem::take(&mut self.earlier), std::mem::take(&mut self.statuses));
         // Where the server has sent both versions, its ids are not unique, and neither has overwritten the other.
         let was_sent =
-            |digest| statuses.get(earlier.partition_point(|&it| it < digest)) == Some(&Status::Matched);
+            |digest| statuses.get(earlier.partition_point(|it| it.0 < digest)) == Some(&Status::Matched);
         self.retain(|at, row| {
-            let is_overwritten = written.get(&(row.request, row.id)).is_some_and(|&time| time <= row.time);
+            let is_overwritten =
+                written.get(&(row.request, row.id)).is_some_and(|&time| by_any_version || time <= row.time);
             at >= first_added || !is_overwritten || was_sent(row.digest)
         });
     }

@@ -126,8 +126,10 @@ impl ParentValues {
                     .find_map(|id| Some((format!("{name}.{id}"), value.member(id)?)))?,
                 _ => (name.clone(), value),
             };
-            // A link's query may hold a secret of any name.
-            let text: String = value.to_text().chars().take_while(|&c| c != '?').collect();
+            // A link's query or fragment may hold a secret of any name.
+            let is_link = self.link.as_ref() == Some(&name);
+            let text: String =
+                value.to_text().chars().take_while(|&c| c != '?' && !(c == '#' && is_link)).collect();
             let is_secret = self.secrets.is_credential(&name) || self.secrets.is_in_text(&text);
             (!is_secret).then(|| format!("{name} = {}", text.chars().take(LONGEST_SHOWN).collect::<String>()))
         };

@@ -1,6 +1,6 @@
 //! Which of the parents' values are secrets.
 
-use pagination_core::internal::SecretSet;
+use pagination_core::internal::{SecretSet, names_a_secret};
 use pagination_core::{Json, Paginator};
 
 use crate::List;
@@ -9,7 +9,8 @@ use crate::list::Source;
 /// What is secret in a job. A value that is a credential for one list is a secret in every other list too.
 #[derive(Default)]
 pub(super) struct JobSecrets {
-    /// The placeholders that fill a credential, such as `accounts.key` in `?api_key={accounts.key}`.
+    /// The placeholders that fill a credential, such as `accounts.key` in `?api_key={accounts.key}`, and the user's
+    /// values that are called like one, such as `token`.
     placeholders: Vec<String>,
     /// The user's own credentials, which a server may write into its items.
     own: SecretSet,
@@ -22,6 +23,8 @@ impl JobSecrets {
             if let Source::Template(paginator) = &list.source {
                 secrets.placeholders.extend(paginator.placeholder_names().in_credentials);
                 paginator.add_secrets_to(&mut secrets.own);
+            } else if matches!(list.source, Source::Values { .. }) && names_a_secret(&list.name) {
+                secrets.placeholders.push(list.name.clone());
             }
         }
         secrets

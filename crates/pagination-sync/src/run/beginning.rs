@@ -2,6 +2,7 @@
 
 use pagination_core::{Error, Event, Remedy, Warning, WarningKind};
 
+use super::ending::may_lack_pages;
 use super::list_run::ListRun;
 use super::list_state::{Below, ListState, Mode};
 use super::planner::Origin;
@@ -127,7 +128,7 @@ fn take_up(list: &mut ListState, mut unfinished: Unfinished) -> Result<Unfinishe
         list.pass = Pass { now: if pass.now == 0 { now } else { pass.now }, ..pass.clone() };
         if !list.is_resumed {
             // What it has proved stays. Its children are not known to have been walked.
-            list.pass.findings.is_void |= list.pass.now > now + MINUTE;
+            list.pass.findings.is_void |= list.pass.now > now + MINUTE || may_lack_pages(list);
             (list.pass.findings.has_gap, list.pass.is_census) = (true, false);
             settle(list, Standing::default());
         }
@@ -174,19 +175,16 @@ fn has_ambiguous_change(list: &mut ListState) -> bool {
 
 /// Sets the range of each pass that begins, and what follows from the ranges for the lists above.
 fn set_ranges(tree: &mut Tree) -> Result<(), Error> {
-    for index in 0..tree.lists.len() {
-        // A state of version 1 has coverage of children only for the lists that the run has.
-        let identity = children_identity(tree, index);
-        tree.lists[index].state.memory.facts.children.get_or_insert(identity);
-    }
+    let mut starts_earlier = Vec::new();
     for index in 0..tree.lists.len() {
         let has_listed_parents =
             tree.ancestors(index).iter().any(|&it| tree.lists[it].state.memory.facts.has_had_a_page);
         let list = &mut tree.lists[index].state;
-        if !list.is_resumed {
-            sync_range::set_range(list, has_listed_parents)
-                .map_err(|error| list.plan.explain(error, &Parents::default()))?;
-        }
+        starts_earlier.push(
+            !list.is_resumed
+                && sync_range::set_range(list, has_listed_parents)
+                    .map_err(|error| list.plan.explain(error, &Parents::default()))?,
+        );
     }
     for index in 0..tree.lists.len() {
         if !tree.lists[index].state.plan.walks_only_changes {
@@ -195,7 +193,10 @@ fn set_ranges(tree: &mut Tree) -> Result<(), Error> {
         let (identity, below) = (children_identity(tree, index), below(tree, index));
         let list = &mut tree.lists[index].state;
         list.below = below;
-        if list.memory.facts.children.replace(identity) != Some(identity) {
+        // A state of version 1 has no such digest, and has coverage of children only for the lists that the run has.
+        let has_other_children =
+            list.memory.facts.children.replace(identity).is_some_and(|old| old != identity);
+        if has_other_children || list.plan.descendants.iter().any(|&it| starts_earlier[it]) {
             list.memory.facts.census = None;
             list.memory
                 .requests
@@ -216,14 +217,12 @@ fn set_ranges(tree: &mut Tree) -> Result<(), Error> {
     Ok(())
 }
 
-/// What a parent's children have to be walked again for, if it changes: the lists below, and where they start.
+/// What a parent's children have to be walked again for, if it changes: the lists below, and their requests.
 fn children_identity(tree: &Tree, index: usize) -> u64 {
     let describe = |&below: &usize| {
         let ListState { plan, memory: ListMemory { facts, .. }, .. } = &tree.lists[below].state;
         let PlannedList { name, is_delivered, walks_only_changes, .. } = &**plan;
-        // A start that moves on with the calendar asks for nothing more.
-        let start = if facts.refusals > 0 { None } else { facts.start };
-        format!("{name} {is_delivered} {walks_only_changes} {} {} {start:?}", facts.identity, facts.ambiguous)
+        format!("{name} {is_delivered} {walks_only_changes} {} {}", facts.identity, facts.ambiguous)
     };
     digest_of(&Vec::from_iter(tree.lists[index].state.plan.descendants.iter().map(describe)))
 }
@@ -233,9 +232,8 @@ fn below(tree: &Tree, index: usize) -> Below {
     for list in tree.lists[index].state.plan.descendants.iter().map(|&it| &tree.lists[it].state) {
         let Some(timeline) = &list.timeline else { continue };
         let has_numbers = timeline.spelling.scale() == Some(Scale::Number);
-        if !has_numbers {
-            below.overlap = below.overlap.max(timeline.overlap().unwrap_or_default());
-        }
+        let overlap = if has_numbers { 0 } else { timeline.overlap().unwrap_or_default() };
+        below.overlap = below.overlap.max(Some(overlap));
         if timeline.has_until() {
             let until = if has_numbers { Some(Point::MIN) } else { list.pass.range.to };
             below.until = below.until.into_iter().chain(until).min();

@@ -9,7 +9,7 @@ use crate::parents::Parents;
 pub(super) struct Collected {
     text: String,
     ends: Vec<usize>,
-    /// Then it is not stored, and a resumed run lists the items again.
+    /// Some item has a secret. The items are then not stored, and a resumed run lists them again.
     pub(super) holds_a_secret: bool,
 }
 

@@ -32,6 +32,8 @@ pub(super) struct CurrentPage {
     /// The value of each field that the list adds.
     additions: Vec<Token>,
     taken: usize,
+    /// Its walk has been started again, and none of its items so far has been delivered.
+    is_repeat: bool,
 }
 
 impl CurrentPage {
@@ -49,6 +51,7 @@ impl CurrentPage {
         let unbegun =
             queue.parts_of_request(at).filter(|it| it.role != Role::Probe && it.checkpoint.is_none());
         let unbegun = Spans::from(Vec::from_iter(unbegun.map(Part::own_range)));
+        let is_repeat = queue[at].before_restart.is_some();
         let part = &mut queue[at].part;
         if !part.has_begun() && page.number() == 1 {
             logs.of(part).strays.watch(part.own_range());
@@ -58,7 +61,7 @@ impl CurrentPage {
         let lineage = part.lineage.iter().copied().chain([part.key]).collect();
         let filter = RowFilter::new(&page, part, is_resumed, unbegun, state);
         let page = Arc::new(ListPage { page, list: Arc::clone(&state.plan), parents: part.parents.clone() });
-        Some(Self { page, list, at, lineage, times, filter, additions, taken: 0 })
+        Some(Self { page, list, at, lineage, times, filter, additions, taken: 0, is_repeat })
     }
 
     /// The next item that is to be delivered. After `None` the page is done with.
@@ -75,6 +78,7 @@ impl CurrentPage {
                     tree.lists[self.list].queue[self.at].part.checkpoint =
                         Some(self.page.page.checkpoint_after(self.taken));
                     if row.is_some() {
+                        self.is_repeat = false;
                         return row;
                     }
                 }
@@ -90,6 +94,7 @@ impl CurrentPage {
                 }
             }
         }
+        tree.lists[self.list].state.repeated_pages += u64::from(self.is_repeat);
         None
     }
 

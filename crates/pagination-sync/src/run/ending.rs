@@ -11,7 +11,7 @@ use super::list_state::ListState;
 use super::settlement::{Standing, settle};
 use super::tree::Tree;
 use crate::parents::Parents;
-use crate::time::{MINUTE, Point};
+use crate::time::{MINUTE, Point, Timeline};
 
 /// What a run has made of one list.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -47,10 +47,39 @@ pub(super) fn finish(tree: &mut Tree, clock: &Clock) -> Vec<Outcome> {
         if list.state.mode.is_incremental && !is_unfinished[index] {
             note_old_run(&mut list.state, clock, index);
             settle(&mut list.state, standing);
+            list.failures.forget_mended(&mut list.state.memory.facts.failed);
             list.is_settled = true;
         }
     }
     outcomes
+}
+
+/// Ends a run that has reached a limit. Its passes stay unfinished, and a strict list fails for the doubts so far.
+pub(super) fn stop(tree: &mut Tree) -> Result<Verdict, Error> {
+    for index in 0..tree.lists.len() {
+        let is_strict = is_strict(tree, index);
+        fail_for_doubts(&mut tree.lists[index], is_strict);
+    }
+    verdict(tree, Verdict::Stopped)
+}
+
+/// Prepares a sync that `error` ends at once for [`finish`], so that no family is held in an old pass by it.
+///
+/// A family that is done is settled. So is one whose stored request has ended the run again before any page, since its
+/// parent may be gone by now. Every other family is resumed by the next run.
+pub(super) fn interrupt(tree: &mut Tree, error: &Error) {
+    let is_about_a_request = !matches!(error.kind(), ErrorKind::Cancelled | ErrorKind::Credentials);
+    for family in 0..tree.lists.len() {
+        let lists = || tree.lists.iter().filter(|list| list.state.plan.family == family);
+        let is_done = lists().all(ListRun::is_idle);
+        let is_stuck = is_about_a_request
+            && lists().all(|list| list.state.is_resumed && !list.failures.has_had_an_answer)
+            && lists().any(|list| list.failures.fatal.is_some() && list.state.plan.parent.is_some());
+        for list in tree.lists.iter_mut().filter(|list| list.state.plan.family == family && !is_done) {
+            list.halt();
+            list.is_interrupted = !is_stuck;
+        }
+    }
 }
 
 /// The error of a run in which a list has failed, and otherwise `verdict`, unless there is a doubt.
@@ -71,6 +100,9 @@ fn is_left_unfinished(tree: &Tree, index: usize) -> bool {
         return tree.has_failed(index);
     }
     tree.lists.iter().filter(|list| list.state.plan.family == plan.family).any(|list| {
+        if list.is_interrupted {
+            return true;
+        }
         let plan = &list.state.plan;
         let needs_its_pass = plan.parent.is_none() && (!plan.children.is_empty() || !plan.delivers_changes);
         needs_its_pass
@@ -94,9 +126,14 @@ fn conclude(list: &mut ListRun, is_strict: bool) {
     if let Err(error) = check_whole(state, failures.any()) {
         state.pass.findings.has_gap = true;
         failures.add_of_whole_list(state.plan.explain(error, &Parents::default()));
-    } else if let Err(error) =
-        conclude_group(End::AllPartitions, &state.pass.findings.doubts, is_strict && !failures.any())
-    {
+    } else {
+        fail_for_doubts(list, is_strict);
+    }
+}
+
+fn fail_for_doubts(ListRun { state, failures, .. }: &mut ListRun, is_strict: bool) {
+    let doubts = &state.pass.findings.doubts;
+    if let Err(error) = conclude_group(End::AllPartitions, doubts, is_strict && !failures.any()) {
         failures.add_of_whole_list(error.in_list(&state.plan.name, ""));
     }
 }
@@ -149,21 +186,28 @@ pub(super) fn is_strict(tree: &Tree, index: usize) -> bool {
 }
 
 /// A walk without a sign of paging was whole if another walk of the list has shown how it pages, and how long a
-/// page is, and it was not longer than that. Otherwise the list gets one doubt for all such walks.
+/// page is, and it was not longer than that. Says whether the pass has had any other such walk.
+pub(super) fn may_lack_pages(ListState { pass, memory, .. }: &ListState) -> bool {
+    let is_too_long = memory.facts.paging.as_ref().is_none_or(|it| pass.findings.unpaged_len > it.page_len);
+    is_too_long && !pass.findings.unpaged.is_empty()
+}
+
+/// The list gets one doubt for all walks that [may lack pages](may_lack_pages).
 fn weigh_unpaged(list: &mut ListState) {
-    let findings = &mut list.pass.findings;
-    let unpaged = std::mem::take(&mut findings.unpaged);
-    if list.memory.facts.paging.as_ref().is_none_or(|paging| findings.unpaged_len > paging.page_len)
-        && let Some(doubt) = unpaged.warnings().first()
-    {
-        findings.is_void = true;
+    let may_lack_pages = may_lack_pages(list);
+    let unpaged = std::mem::take(&mut list.pass.findings.unpaged);
+    if may_lack_pages && let Some(doubt) = unpaged.warnings().first() {
+        list.pass.findings.is_void = true;
         list.warn(&Parents::default(), doubt.clone());
     }
 }
 
 fn check_whole(list: &ListState, has_failed: bool) -> Result<(), Error> {
     // Where only changed parents are walked, a few that are all gone say nothing about the rest.
-    let is_sample = list.plan.has_only_changed_parents && !list.pass.is_census;
+    // Nor do the latest days of a sync, which may not have been published.
+    let is_sample = (list.plan.has_only_changed_parents && !list.pass.is_census)
+        || (list.memory.facts.has_had_a_page
+            && list.timeline.as_ref().is_some_and(Timeline::asks_for_periods));
     let skipped = list.pass.counts.skipped;
     if skipped > 0 && !list.pass.findings.has_an_answer && !(is_sample || has_failed || list.plan.is_optional)
     {

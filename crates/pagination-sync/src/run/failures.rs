@@ -1,11 +1,15 @@
 //! The failures of one list in one attempt.
 
 use pagination_core::Error;
+use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::queue::Slot;
+use crate::memory::Part;
 
-/// A sync goes on to the list's other requests until this many in a row have failed.
+/// A sync goes on to a request's other ranges, and to the list's other requests, until this many in a row have failed.
 const MOST_IN_A_ROW: u64 = 10;
+/// How many parts that have failed are remembered for the next run.
+const MOST_KNOWN: usize = 1000;
 /// How many errors of one list are kept.
 const MOST_KEPT: usize = 10;
 
@@ -13,16 +17,21 @@ const MOST_KEPT: usize = 10;
 pub(super) struct Failures {
     errors: Vec<Error>,
     count: u64,
+    /// How many requests have failed in a row. And the last of them, with how many of its ranges have.
     in_a_row: u64,
+    last_request: Option<(u64, u64)>,
+    /// The marks of the parts that have failed.
+    marks: Vec<u64>,
     has_failed_request: bool,
+    pub(super) has_had_an_answer: bool,
     /// The parts of a sync that have failed, each with whether its walk had got any further. A resumed run tries them again.
     pub(super) parked: Vec<(Slot, bool)>,
     /// The list makes no more requests in this attempt.
     pub(super) is_halted: bool,
     /// It ends the run once the lists below have finished what they were given.
     pub(super) fatal: Option<Error>,
-    /// A 401 that the run has not looked at yet.
-    pub(super) unauthorized: Option<Error>,
+    /// A 401 that the run has not looked at yet, and whether its request has failed in an earlier run too.
+    pub(super) unauthorized: Option<(Error, bool)>,
 }
 
 impl Failures {
@@ -45,7 +54,7 @@ impl Failures {
     }
 
     pub(super) fn add(&mut self, error: Error) {
-        (self.has_failed_request, self.in_a_row) = (true, self.in_a_row + 1);
+        self.has_failed_request = true;
         self.add_of_whole_list(error);
     }
 
@@ -57,12 +66,39 @@ impl Failures {
         }
     }
 
-    pub(super) fn add_success(&mut self) {
-        self.in_a_row = 0;
+    /// Counts a part that has failed, unless it is `known` to have failed in an earlier run. Says whether it was.
+    ///
+    /// So ten parents that are broken for good hold back those after them for one run, and not for ever.
+    pub(super) fn count_in_row(&mut self, part: &Part, known: &mut Vec<u64>) -> bool {
+        let mark = xxh3_64_with_seed(&part.range.from.unwrap_or_default().to_le_bytes(), part.key);
+        self.marks.push(mark);
+        if known.contains(&mark) {
+            return true;
+        }
+        if known.len() < MOST_KNOWN {
+            known.push(mark);
+        }
+        let ranges = self.last_request.filter(|&(key, _)| key == part.key).map_or(0, |(_, ranges)| ranges);
+        self.in_a_row += u64::from(ranges == 0);
+        self.last_request = Some((part.key, ranges + 1));
+        false
     }
 
-    pub(super) fn are_too_many(&self) -> bool {
+    /// Leaves in `known` only what has failed again, unless some requests were not made.
+    pub(super) fn forget_mended(&self, known: &mut Vec<u64>) {
+        known.retain(|mark| self.is_halted || self.marks.contains(mark));
+    }
+
+    pub(super) fn add_success(&mut self) {
+        (self.in_a_row, self.last_request, self.has_had_an_answer) = (0, None, true);
+    }
+
+    pub(super) fn has_too_many_requests(&self) -> bool {
         self.in_a_row >= MOST_IN_A_ROW
+    }
+
+    pub(super) fn has_too_many_ranges(&self, key: u64) -> bool {
+        self.last_request.is_some_and(|(last, ranges)| last == key && ranges >= MOST_IN_A_ROW)
     }
 }
 

@@ -1,7 +1,7 @@
 //! How close to the present a run can vouch for what it has read.
 
 use super::list_state::ListState;
-use crate::time::{Point, Scale};
+use crate::time::{Point, SECOND, Scale};
 
 /// The time before which no row can appear any more. `None` if the run has seen nothing to go by.
 ///
@@ -19,7 +19,9 @@ pub(super) fn horizon(list: &ListState) -> Option<Point> {
     // they are out of the overlap by the clock, coverage ends beyond them and beyond the margin of the next request.
     let (horizon, beyond_overflow) = match facts.scale? {
         Scale::Instant => {
-            let beyond = overflowed.map(|time| timeline.spelling.floor(time, unit).saturating_add(2 * unit));
+            // A whole day or hour that has shown no row may yet get some, so there the margin is asked for again.
+            let step = if unit > SECOND { unit } else { 2 * unit };
+            let beyond = overflowed.map(|time| timeline.spelling.floor(time, unit).saturating_add(step));
             (list.look_back(latest?.min(clock)), beyond.filter(|&it| Some(it) <= list.look_back(clock)))
         }
         // A number has no clock. Say a walk passes item A, then A changes and gets 11, and B changes and gets 12 before
@@ -44,7 +46,7 @@ fn by_the_clock(list: &ListState, clock: Point) -> Option<Point> {
     }
     // Without ids, the rows of an overlap could not be told from new ones, and would be delivered twice.
     let has_overlap =
-        !list.memory.facts.lacks_ids || timeline.asks_for_periods() || timeline.has_own_overlap();
+        !list.memory.facts.lacks_ids || timeline.asks_for_periods() || timeline.is_overlap_given();
     let end = timeline.look_back(
         clock,
         if has_overlap { timeline.overlap().ok()? } else { 0 },
@@ -54,7 +56,7 @@ fn by_the_clock(list: &ListState, clock: Point) -> Option<Point> {
         // The server decides where a period ends, so the next run has to start where one begins.
         (Some(window), Some(from)) if !timeline.sends_both_ends() => {
             let (spelling, units) = (&timeline.spelling, window / timeline.spelling.unit());
-            let from = spelling.floor(from, spelling.unit());
+            let (from, end) = (spelling.floor(from, spelling.unit()), range.to.map_or(end, |to| to.min(end)));
             Some(spelling.moved(from, end.saturating_sub(from).div_euclid(units * spelling.unit()) * units))
         }
         _ => Some(end),
@@ -72,7 +74,9 @@ pub(super) fn children_end(list: &ListState) -> Option<Point> {
         // A number cannot be compared with the children's `until`.
         return below.until.is_none().then_some(Point::MAX);
     }
-    let overlap = below.overlap.max(timeline.overlap().ok()?);
+    // Children without times would be delivered again each time, so they are not waited for.
+    let own = timeline.overlap().ok()?;
+    let overlap = below.overlap.map_or(0, |below| below.max(own));
     let end = timeline.look_back(list.clock()?, overlap, list.memory.facts.item_unit);
     Some(
         below.until.map_or(end, |until| end.min(timeline.spelling.floor(until, list.memory.facts.item_unit))),

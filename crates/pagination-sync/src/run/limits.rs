@@ -1,6 +1,7 @@
 //! The user's limits on the items and pages of a run.
 
 use super::tree::Tree;
+use crate::memory::Counts;
 use crate::plan::Options;
 
 /// Each is the count at which the run stops, with earlier attempts included.
@@ -31,7 +32,11 @@ impl Limits {
 /// The items and pages of the delivered lists.
 fn delivered(tree: &Tree) -> (u64, u64) {
     let lists = tree.lists.iter().map(|list| &list.state).filter(|list| list.plan.is_delivered);
-    lists.map(|list| list.pass.counts).fold((0, 0), |(items, pages), counts| {
-        (items.saturating_add(counts.items), pages.saturating_add(counts.pages))
+    lists.fold((0, 0), |(items, pages), list| {
+        let Counts { items: more_items, pages: more_pages, .. } = list.pass.counts;
+        (
+            items.saturating_add(more_items),
+            pages.saturating_add(more_pages.saturating_sub(list.repeated_pages)),
+        )
     })
 }

@@ -43,6 +43,8 @@ pub(super) struct ListRun {
     pub(super) failures: Failures,
     /// Its pass has become coverage, and is not stored.
     pub(super) is_settled: bool,
+    /// The run has ended before it, for the failure of some list.
+    pub(super) is_interrupted: bool,
     splitter: Splitter,
     has_clock: bool,
 }
@@ -78,6 +80,7 @@ impl ListRun {
             fresh_items: FreshItems::default(),
             failures: Failures::default(),
             is_settled: false,
+            is_interrupted: false,
             splitter: Splitter::default(),
         };
         parts.into_iter().for_each(|part| list.queue.push(Slot::stored(part)));
@@ -165,7 +168,7 @@ impl ListRun {
         self.failures.add(error.clone());
         if is_fatal(&error) || !mode.keeps_going {
             self.end_run(error);
-        } else if !mode.is_incremental || self.failures.are_too_many() {
+        } else if !mode.is_incremental || self.failures.has_too_many_requests() {
             self.halt();
         }
     }
@@ -173,16 +176,17 @@ impl ListRun {
     /// Takes the failure of the part at `at`, which a sync sets aside. `walk` is the part's walk, if it has had one.
     pub(super) fn fail_part(&mut self, at: usize, walk: Option<&OpenWalk>, error: Error) {
         self.logs.of(&self.queue[at].part).has_failed = true;
+        let (key, is_set_aside) =
+            (self.queue[at].part.key, self.state.mode.is_incremental && !is_fatal(&error));
+        let is_known = is_set_aside
+            && self.failures.count_in_row(&self.queue[at].part, &mut self.state.memory.facts.failed);
         // Credentials that a parent has given are its own matter.
         if error.status() == Some(StatusCode::UNAUTHORIZED)
             && !self.state.plan.holds_a_secret(&self.queue[at].part.parents)
         {
-            self.failures.unauthorized = Some(error.clone());
+            self.failures.unauthorized = Some((error.clone(), is_known));
         }
-        if self.state.mode.is_incremental
-            && !is_fatal(&error)
-            && let Some(mut slot) = self.remove(at)
-        {
+        if is_set_aside && let Some(mut slot) = self.remove(at) {
             let has_moved = walk.is_some_and(|walk| walk.has_moved(&slot.part));
             // A server that is down has not shown that the stored position is of no use.
             if walk.is_some_and(|it| it.received == 0)
@@ -192,7 +196,19 @@ impl ListRun {
             }
             self.failures.parked.push((slot, has_moved));
         }
+        if is_set_aside && self.failures.has_too_many_ranges(key) {
+            self.set_request_aside(key);
+        }
         self.fail(error);
+    }
+
+    /// Leaves the remaining parts of a request to a later run.
+    fn set_request_aside(&mut self, key: u64) {
+        loop {
+            let place = self.queue.iter().position(|slot| slot.part.key == key);
+            let Some(slot) = place.and_then(|at| self.remove(at)) else { break };
+            self.failures.parked.push((slot, false));
+        }
     }
 
     /// Whether it is the turn of a part to deliver its pages and to end.
@@ -288,6 +304,7 @@ impl ListRun {
         part.may_have_shifted |=
             (state.has_instants() && page.has_counting_token()) || (page.is_counted() && page.number() > 1);
         state.date = Some(clock.date_of(page.headers(), now));
+        self.failures.has_had_an_answer = true;
         state.pass.start = state.pass.start.or(clock.start());
         learn_paging(state, walk, &page);
         let times = match page_times::read(&page, part.range, walk, state) {

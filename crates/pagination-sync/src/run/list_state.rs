@@ -25,6 +25,9 @@ pub(super) struct ListState {
     pub(super) below: Below,
     /// The `Date` of its latest response.
     pub(super) date: Option<Point>,
+    /// The pages that this attempt has read again after a stored position had expired, and that had nothing new. No
+    /// limit counts them, or a sync with a limit would never get past them.
+    pub(super) repeated_pages: u64,
     /// What the listeners have not heard yet.
     events: Vec<Event>,
     /// The lineages of the parts that have left something unread, which the lists above have not heard yet.
@@ -46,8 +49,8 @@ pub(super) struct Mode {
 /// What the lists below a list mean for when one of its items is done with.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Below {
-    /// The longest of their overlaps. A child may appear this long after it has changed its parent.
-    pub(super) overlap: Point,
+    /// The longest of their overlaps. A child may appear this long after it has changed its parent. `None` if none has a time.
+    pub(super) overlap: Option<Point>,
     /// The earliest `until` that they were given.
     pub(super) until: Option<Point>,
 }
@@ -76,6 +79,7 @@ impl ListState {
             mode,
             below: Below::default(),
             date: None,
+            repeated_pages: 0,
             events: Vec::new(),
             behind: Vec::new(),
         }

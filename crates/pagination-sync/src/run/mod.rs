@@ -60,6 +60,7 @@ use clock::Clock;
 use current_page::{CurrentPage, ItemCheck};
 pub(crate) use ending::Outcome;
 use limits::Limits;
+use list_run::ListRun;
 use pagination_core::internal::WalkGroup;
 use pagination_core::{Error, ErrorKind, Verdict};
 pub(crate) use reader::Reader;
@@ -68,7 +69,7 @@ use tree::Tree;
 use warnings::Warnings;
 
 use crate::batch::{ListPage, Row};
-use crate::memory::Memory;
+use crate::memory::{Memory, Role};
 use crate::plan::{Options, Plan};
 use crate::stored::{Journal, checkpoint_text};
 use crate::{Progress, State};
@@ -152,7 +153,7 @@ impl Run {
                 return Poll::Ready(self.finish().map(Some));
             }
             if self.limits.are_reached(&self.tree) {
-                return Poll::Ready(ending::verdict(&self.tree, Verdict::Stopped).map(Some));
+                return Poll::Ready(ending::stop(&mut self.tree).map(Some));
             }
             let mut has_moved = self.tree.receive(walks, &mut self.clock, cx);
             has_moved |= self.tree.close_parts();
@@ -163,12 +164,17 @@ impl Run {
             }
             if let Some((list, at)) = scheduler.due_page(&self.tree) {
                 self.current = CurrentPage::begin(&mut self.tree, list, at);
-                if self.tree.lists[list].state.plan.is_delivered {
+                let ListRun { state, queue, .. } = &self.tree.lists[list];
+                if state.plan.is_delivered && queue[at].part.role == Role::Read {
                     return Poll::Ready(Ok(None));
                 }
                 while self.next_row(&|_, _| Ok(())).is_some() {}
                 has_moved = true;
             } else if let Some(error) = scheduler.due_failure(&self.tree) {
+                if self.memory.is_incremental && error.kind() != ErrorKind::Cancelled {
+                    ending::interrupt(&mut self.tree, &error);
+                    self.outcomes = ending::finish(&mut self.tree, &self.clock);
+                }
                 return Poll::Ready(Err(error));
             }
 
@@ -237,7 +243,7 @@ impl Run {
     #[cfg(feature = "export")]
     pub(crate) fn delivered_lists(&self) -> Vec<DeliveredList> {
         let delivered = self.tree.lists.iter().enumerate().filter(|(_, list)| list.state.plan.is_delivered);
-        let describe = |(index, list): (usize, &list_run::ListRun)| DeliveredList {
+        let describe = |(index, list): (usize, &ListRun)| DeliveredList {
             plan: Arc::clone(&list.state.plan),
             is_resumed: list.state.is_resumed,
             is_strict: ending::is_strict(&self.tree, index),

@@ -1,6 +1,6 @@
 //! The times of a page's items, checked against the range that was asked for and the order that was promised.
 
-use pagination_core::{Error, ErrorKind, Page, Remedy};
+use pagination_core::{Error, ErrorKind, Page, Remedy, WarningKind};
 
 use super::list_state::ListState;
 use super::open_walk::OpenWalk;
@@ -17,7 +17,15 @@ pub(super) fn read(
     let (Some(timeline), facts) = (&mut list.timeline, &mut list.memory.facts) else { return Ok(Vec::new()) };
     if timeline.is_by_clock() {
         facts.scale = timeline.spelling.scale();
-        facts.lacks_ids |= (0..page.len()).any(|index| page.item_id(index).is_none());
+        let would_overlap = list.mode.is_incremental
+            && timeline.spelling.scale() == Some(Scale::Instant)
+            && !timeline.asks_for_periods()
+            && !timeline.is_overlap_given();
+        let lacks_ids = (0..page.len()).any(|index| page.item_id(index).is_none());
+        if lacks_ids && !std::mem::replace(&mut facts.lacks_ids, true) && would_overlap {
+            let message = "the items have neither a time nor an id, so runs do not overlap; if rows can appear late, set `overlap`";
+            list.remark(WarningKind::ListChanged, message);
+        }
         return Ok(Vec::new());
     }
     let mut times = Vec::with_capacity(page.len());

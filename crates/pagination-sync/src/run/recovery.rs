@@ -47,7 +47,9 @@ pub(super) fn recover(
         return Recovery::Drop;
     }
     // The parent may be gone by now. Only a new run lists the parents again.
-    let is_gone = has_status(&error, &[403, 404, 410]) || error.kind() == ErrorKind::Checkpoint;
+    // A list that is replaced would lose the parent's rows, so there it has to be sure.
+    let may_be_gone = has_status(&error, &[403]) || error.kind() == ErrorKind::Checkpoint;
+    let is_gone = has_status(&error, &[404, 410]) || (may_be_gone && list.has_coverage());
     if list.mode.is_incremental && !slot.is_new && list.plan.parent.is_some() && is_gone {
         let message = format!("a request that an earlier run left is given up ({})", error.message());
         list.mark_given_up(part);
@@ -146,8 +148,7 @@ fn with_ways_out(mut error: Error, part: &Part, list: &ListState) -> Error {
         return error;
     };
     let sends_start = list.timeline.as_ref().is_some_and(|it| it.sent(part.range).from.is_some());
-    if refuses_range(&error) && sends_start && list.mode.is_incremental && list.memory.facts.horizon.is_some()
-    {
+    if refuses_range(&error) && sends_start && list.mode.is_incremental && list.memory.facts.has_had_a_page {
         error = error.with_remedy(
             Remedy::new("if the server no longer keeps so old a start, give a later").setting("since"),
         );

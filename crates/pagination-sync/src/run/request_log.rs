@@ -60,11 +60,12 @@ fn report_refused_start(start: Point, part: &Part, list: &mut ListState) {
     let shown = list.timeline.as_ref().map(|timeline| timeline.spelling.show(start)).unwrap_or_default();
     let message = format!("the server refuses a start before `since`, so changes from before {shown}");
     let is_up_to_date = list.memory.requests.get(part.key).coverage.as_ref().is_some_and(|it| !it.is_behind);
-    let warning = if is_up_to_date && list.memory.facts.last_read >= Some(start) {
-        Warning::remark(WarningKind::ListChanged, format!("{message} are not looked for again"))
-    } else {
-        Warning::new(WarningKind::ListChanged, format!("{message} may be missing"))
-    };
+    let warning =
+        if is_up_to_date && list.plan.children.is_empty() && list.memory.facts.last_read >= Some(start) {
+            Warning::remark(WarningKind::ListChanged, format!("{message} were not looked for again"))
+        } else {
+            Warning::new(WarningKind::ListChanged, format!("{message} may be missing"))
+        };
     list.warn(&part.parents, warning);
     list.pass.findings.has_refused_start = true;
 }

@@ -10,7 +10,7 @@ use super::planner::Asked;
 use super::strays::{Sighting, Strays};
 use crate::memory::{Coverage, Matching, Part, RecentRow, Role};
 use crate::parents::Parents;
-use crate::time::{DAY, Point, Range, Spans, Timeline};
+use crate::time::{DAY, Point, Range, SECOND, Spans, Timeline};
 
 /// For one page.
 pub(super) struct RowFilter {
@@ -95,8 +95,11 @@ impl RowFilter {
         }
         let row = self.recent_row(page, index, time, self.key);
         let recent = &list.memory.recent;
-        fate.repeats = recent
-            .find(row.digest, if self.own.contains(time) { self.matching(&row) } else { Matching::Any });
+        fate.repeats = recent.find(
+            row.digest,
+            Range::default(),
+            if self.own.contains(time) { self.matching(&row) } else { Matching::Any },
+        );
         let is_covered = self.coverage.rows.contains(time);
         if fate.repeats.is_some() {
             fate.is_unchanged = self.coverage.children.contains(time);
@@ -185,16 +188,22 @@ impl RowFilter {
         let (Some(timeline), true) = (&list.timeline, self.is_delivered && list.mode.is_incremental) else {
             return fate;
         };
-        // Equal rows of two days are two rows. Only an id shows that a row in the overlap of two ranges is the same.
-        let is_known_by_id = page.item_id(index).is_some() && !timeline.asks_for_periods();
+        // Equal rows of two days are two rows. So are equal rows of two runs, if those do not overlap.
+        let has_id = page.item_id(index).is_some();
+        let may_come_in_two_ranges = (has_id || timeline.is_overlap_given()) && !timeline.asks_for_periods();
         let seed = match self.own.from {
-            Some(from) if !is_known_by_id => xxh3_64_with_seed(&from.to_le_bytes(), self.key),
+            Some(from) if !may_come_in_two_ranges => xxh3_64_with_seed(&from.to_le_bytes(), self.key),
             _ => self.key,
         };
         // The row's own time is not known, so it is remembered until all of its range is covered.
-        let latest = self.own.to.map_or(list.date.unwrap_or(list.mode.now), |to| to.saturating_sub(1));
+        let now = list.date.map_or(list.mode.now, |date| date.saturating_add(SECOND));
+        let latest = self.own.to.map_or(now, |to| to.saturating_sub(1));
         let row = self.recent_row(page, index, latest, seed);
-        let repeats = list.memory.recent.find(row.digest, self.matching(&row));
+        // It can only repeat a row whose range overlapped this one, and so ended in it or within a window after it.
+        let reach = self.own.to.zip(timeline.window().ok().flatten());
+        let times = Range { to: reach.map(|(to, window)| to.saturating_add(window - 1)), ..self.own };
+        let matching = if has_id && may_come_in_two_ranges { Matching::Any } else { self.matching(&row) };
+        let repeats = list.memory.recent.find(row.digest, times, matching);
         Fate { is_delivered: repeats.is_none(), row: Some(row), repeats, ..fate }
     }
 

@@ -31,7 +31,8 @@ impl Standing {
             let ListState { plan, pass, timeline, .. } = &tree.lists[index].state;
             let has_early_end =
                 plan.keeps_to_its_range() && timeline.as_ref().is_some_and(|it| it.has_until());
-            pass.findings.has_an_answer && !pass.findings.has_gap && !is_cut_short(&index) && !has_early_end
+            let has_gap = pass.findings.has_gap || pass.counts.skipped > 0;
+            pass.findings.has_an_answer && !has_gap && !is_cut_short(&index) && !has_early_end
         };
         Self {
             is_sound: !is_cut_short(&index) && !list.plan.descendants.iter().any(is_cut_short),
@@ -87,11 +88,12 @@ fn forget_covered_rows(list: &mut ListState, horizon: Option<Point>) {
     } else {
         None
     };
+    let is_by_clock = list.item_times().is_none();
     let (memory, has_gap) = (&mut list.memory, list.pass.findings.has_gap);
     if memory.recent.overflowed < horizon && !has_gap {
         memory.recent.overflowed = None;
     }
-    memory.recent.forget_overwritten();
+    memory.recent.forget_overwritten(is_by_clock);
 
     let mut entries: HashMap<u32, Option<u32>> =
         memory.recent.rows().iter().map(|row| (row.request, None)).collect();

@@ -7,6 +7,7 @@
 use std::collections::HashMap;
 
 use pagination_core::{Page, Warning, WarningKind};
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::list_state::ListState;
 use super::row_filter::id_digest;
@@ -21,6 +22,8 @@ pub(super) struct Shifts {
     /// Some such item is not there: it had no id, there was no room, or an earlier attempt passed it.
     is_incomplete: bool,
     is_counted: bool,
+    /// Some page has had one id twice, so an id says nothing.
+    has_shared_ids: bool,
 }
 
 impl Shifts {
@@ -31,6 +34,9 @@ impl Shifts {
 
     /// Looks at a page of `part`.
     pub(super) fn inspect(&mut self, page: &Page, times: &[Point], part: &Part, list: &mut ListState) {
+        if list.timeline.is_some() && list.item_times().is_none() {
+            return self.inspect_without_times(page, part, list);
+        }
         if !list.has_instants() || times.is_empty() {
             return;
         }
@@ -55,6 +61,24 @@ impl Shifts {
                 let first = self.passed.entry(id).or_insert(i64::MAX);
                 *first = shortened(time).min(*first);
             }
+        }
+    }
+
+    /// Here the sign is an id that one walk has twice, with other bytes. `passed` has their digest in place of a time.
+    fn inspect_without_times(&mut self, page: &Page, part: &Part, list: &mut ListState) {
+        let walk = part.range.from.unwrap_or_default() as u64;
+        let versions = (0..page.len()).filter_map(|index| {
+            Some((id_digest(page, index)? ^ walk, xxh3_64(page.raw_item(index).compact().as_bytes()) as i64))
+        });
+        let versions = Vec::from_iter(versions.filter(|_| page.number() == 1 || part.may_have_shifted));
+        self.has_shared_ids |= HashMap::<_, _>::from_iter(versions.iter().copied()).len() < versions.len();
+        let has_changed = |(id, bytes): &(u64, i64)| self.passed.get(id).is_some_and(|old| old != bytes);
+        if !self.has_shared_ids && page.number() > 1 && versions.iter().any(has_changed) {
+            list.mark_doubted(part, part.own_range());
+            warn_of_shift(part, list);
+        }
+        if page.has_next() && self.passed.len() < MOST_REMEMBERED {
+            self.passed.extend(versions);
         }
     }
 
@@ -95,10 +119,14 @@ impl Shifts {
         } else if !is_fresh {
             return;
         }
-        let outlook = if list.mode.is_incremental { "; the next run asks for it again" } else { "" };
-        let message = format!(
-            "an item changed while the list was counted through, so another may have been passed{outlook}"
-        );
-        list.warn(&part.parents, Warning::new(WarningKind::ListChanged, message));
+        warn_of_shift(part, list);
     }
+}
+
+fn warn_of_shift(part: &Part, list: &mut ListState) {
+    let outlook = if list.mode.is_incremental { "; the next run asks for it again" } else { "" };
+    let message = format!(
+        "an item changed while the list was counted through, so another may have been passed{outlook}"
+    );
+    list.warn(&part.parents, Warning::new(WarningKind::ListChanged, message));
 }

@@ -12,12 +12,18 @@ const MOST_PIECES: u64 = 256;
 /// Bounds the requests that splitting for speed can waste, for each request that is allowed at once.
 const PIECES_FOR_EACH_REQUEST: u64 = 8;
 
+/// Items without times cannot show that the server ignores the range. After this many of the shortest ranges have reached
+/// the cap it is taken to, and nothing more is split.
+const MOST_FULL_RANGES: u64 = 20;
+
 #[derive(Default)]
 pub(super) struct Splitter {
     /// The items that a piece should have, when a range is split for speed.
     piece_size: Option<u64>,
     /// How many pieces have been made.
     pieces: u64,
+    /// How many ranges have reached the cap and could not be split.
+    full_ranges: u64,
 }
 
 impl Splitter {
@@ -32,7 +38,7 @@ impl Splitter {
         let part = &mut slot.part;
         let mut seen: Vec<Point> = walk.pages.iter().flat_map(|page| &page.times).copied().collect();
         if timeline.is_by_clock() {
-            seen.extend(part.range.from.or(part.range.to));
+            seen.extend(stand_in_for_times(part.range, list).filter(|_| self.full_ranges < MOST_FULL_RANGES));
         }
         let (range, item_unit) = (part.own_range(), list.memory.facts.item_unit);
         let (mut pieces, mut shape) = (
@@ -43,15 +49,23 @@ impl Splitter {
             // Few items lie after the end of the run's range, so that is the better cut.
             pieces = Some(range.cut_at(list.pass.range.to)).filter(|it| it.len() > 1).unwrap_or(pieces);
         }
-        if for_cap.is_some() && is_filtered_more_coarsely(timeline, range, item_unit, &seen) {
+        if for_cap.is_some()
+            && !timeline.is_by_clock()
+            && is_filtered_more_coarsely(timeline, range, item_unit, &seen)
+        {
             pieces = vec![range];
-        } else if for_cap.is_some() && pieces.len() == 1 && seen.iter().any(|time| time % SECOND != 0) {
+        } else if for_cap.is_some()
+            && pieces.len() == 1
+            && !timeline.is_by_clock()
+            && seen.iter().any(|time| time % SECOND != 0)
+        {
             // The items have shown fractions of a second, and requests may have them too.
             (pieces, shape) =
                 (range.split(count.min(MOST_PIECES), timeline.spelling.request_unit(), &seen), Shape::Fine);
         }
         if pieces.len() == 1 {
             if for_cap.is_some() {
+                self.full_ranges += u64::from(!part.is_too_full);
                 (part.is_too_full, walk.is_held) = (true, false);
                 if Some(count_so_far(walk)) >= timeline.cap() {
                     walk.member.stop(Ok(End::Total));
@@ -100,6 +114,16 @@ impl Splitter {
         let size = *self.piece_size.get_or_insert((total / (2 * concurrency)).max(2 * len));
         let allowed = (PIECES_FOR_EACH_REQUEST * concurrency).saturating_sub(self.pieces);
         Some(total.div_ceil(size).min(allowed)).filter(|&count| count > 1 && total - size > size / 2)
+    }
+}
+
+/// A time to cut `range` by, where the items have none. They are taken to lie between 0, which is 1970, and the present.
+fn stand_in_for_times(range: Range, list: &ListState) -> Option<Point> {
+    let present = if list.has_instants() { list.date.unwrap_or(list.mode.now) } else { i64::MAX.into() };
+    match (range.from, range.to) {
+        (Some(from), Some(_)) => Some(from),
+        (Some(from), None) => (from < present).then_some(from + (present - from) / 2),
+        (None, to) => to.is_none_or(|to| to > 0).then_some(0),
     }
 }
 

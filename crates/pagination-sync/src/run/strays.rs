@@ -69,7 +69,7 @@ impl Strays {
         if self.taken.len() >= MOST_ROWS {
             self.forget_older_half();
         }
-        // The start of a piece is its own, and its lower half is enough to tell.
+        // No two pieces have the same start, so a piece is known by the lower 64 bits of that.
         let piece = row.piece.from.map_or(u64::MAX, |from| from as u64);
         self.taken.entry(row.mark).or_insert((shortened(row.time), piece)).1 == piece
     }

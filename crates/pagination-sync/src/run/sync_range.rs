@@ -11,9 +11,12 @@ use crate::time::{Bound, Point, Range, SECOND, Spans, Timeline};
 /// After this many runs whose start was refused, a `since` such as `30d` moves on with the calendar.
 const REFUSALS_TO_MOVE: u8 = 2;
 
-/// Sets the range of a pass that begins. `has_listed_parents` says that a list above it has ever had a page.
-pub(super) fn set_range(list: &mut ListState, has_listed_parents: bool) -> Result<(), Error> {
-    let Some(timeline) = list.timeline.clone() else { return Ok(()) };
+/// Sets the range of a pass that begins, and says whether it reaches further back than the sync has so far.
+///
+/// `has_listed_parents` says that a list above it has ever had a page.
+pub(super) fn set_range(list: &mut ListState, has_listed_parents: bool) -> Result<bool, Error> {
+    let Some(timeline) = list.timeline.clone() else { return Ok(false) };
+    let Facts { start: old_start, default_start, .. } = list.memory.facts;
     let mut range = timeline.range(list.pass.now);
     if range.is_empty() && timeline.has_until() {
         return Err(setup("the range is empty: `since` is not before `until`"));
@@ -33,7 +36,7 @@ pub(super) fn set_range(list: &mut ListState, has_listed_parents: bool) -> Resul
             "with `window`, children are walked only for the items within the list's range",
         );
     }
-    Ok(())
+    Ok(range.from < old_start || list.memory.facts.default_start != default_start)
 }
 
 /// Where the sync starts, given what `since` means `today`.
@@ -107,7 +110,11 @@ pub(super) fn apply_overlap(list: &mut ListState) -> Result<(), Error> {
     let old = facts.overlap.replace(overlap);
     if old < Some(overlap) && facts.horizon.is_some() {
         let item_unit = facts.item_unit;
-        let earlier = |end| timeline.look_back(end, overlap - old.unwrap_or(0), item_unit);
+        // A state of version 1 has no overlap taken off, and counts the empty windows after its latest row as read.
+        let unit = timeline.spelling.unit().max(item_unit);
+        let last = facts.latest.filter(|_| old.is_none() && timeline.has_window());
+        let last = last.map_or(Point::MAX, |time| timeline.spelling.floor(time, unit).saturating_add(unit));
+        let earlier = |end| timeline.look_back(end, overlap - old.unwrap_or(0), item_unit).min(last);
         list.memory.requests.map_coverage(|coverage| coverage.map(|spans| spans.with_ends(earlier)));
         (facts.horizon, facts.previous_horizon) =
             (facts.horizon.map(earlier), facts.previous_horizon.map(earlier));

@@ -100,10 +100,12 @@ impl Tree {
         has_closed
     }
 
-    /// One 401 may be about one list's permissions. Two with no page between them are about the sign-in.
+    /// One 401 may be about one list's permissions. Two with no page between them are about the sign-in, unless their
+    /// requests failed in the last run too, and this one has been let in.
     fn end_at_refused_sign_in(&mut self) {
         for index in 0..self.lists.len() {
-            if let Some(error) = self.lists[index].failures.unauthorized.take() {
+            let Some((error, is_known)) = self.lists[index].failures.unauthorized.take() else { continue };
+            if !(is_known && self.lists.iter().any(|list| list.failures.has_had_an_answer)) {
                 let pages =
                     self.lists.iter().map(|list| list.state.pass.counts.pages).fold(0, u64::wrapping_add);
                 if self.pages_at_last_401.replace(pages) == Some(pages) {

@@ -55,6 +55,7 @@ convert!(memory::Facts => Facts {
     knows_every_request: bool,
     children: Option<u64>,
     census: Option<Census>,
+    failed: Vec<u64>,
 });
 
 convert!(memory::Pass => Pass {

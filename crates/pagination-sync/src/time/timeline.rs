@@ -126,7 +126,7 @@ impl Timeline {
         self.settings.window.map(|window| self.length("window", window)).transpose()
     }
 
-    pub(crate) fn has_own_overlap(&self) -> bool {
+    pub(crate) fn is_overlap_given(&self) -> bool {
         self.settings.overlap.is_some()
     }
 
@@ -253,6 +253,7 @@ impl Timeline {
     }
 
     /// How an output reads the time of a row. A time after `latest` is a mistake, and must not win over later changes.
+    /// Nor must one in the hour that comes twice when the clocks go back.
     #[cfg(feature = "export")]
     pub(crate) fn for_output(
         &self,
@@ -263,7 +264,8 @@ impl Timeline {
             // The copy learns the scale from this text, if the run has yet to.
             let mut spelling = spelling.clone();
             let time = spelling.read(text.trim()).ok()?.point;
-            (spelling.scale() == Some(Scale::Number) || time <= latest()).then_some(time)
+            let is_sure = time <= latest() && spelling.fold_margin(time) == 0;
+            (spelling.scale() == Some(Scale::Number) || is_sure).then_some(time)
         };
         Some(pagination_export::internal::ItemTime {
             path: self.path.clone()?,

@@ -154,8 +154,9 @@ impl Judge {
 
     /// Checks that no version of a row came twice, in a history that gave no cause for it.
     pub(super) fn check_for_repeats(&self, world: &World) {
-        let may_repeat_any =
-            world.api.twists.has_any(&MAY_REPEAT_ROWS) || world.api.clock == Clock::RoundedItems;
+        let may_repeat_any = world.api.twists.has_any(&MAY_REPEAT_ROWS)
+            || world.api.clock == Clock::RoundedItems
+            || (world.api.twists.has(ByClock) && world.api.includes_until);
         if self.has_warned || self.is_unfinished() || may_repeat_any {
             return;
         }
