@@ -1,11 +1,16 @@
 //! Lists whose items have no time.
 
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::SeqCst;
+
+use pagination_core::Verdict;
+use pagination_strategies::Offset;
 use pagination_sync::{List, Time};
 use pagination_testkit::FakeApi;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::feed::{DAY, Feed, NOW, days, job_of, rows, seconds};
-use crate::support::{Mirror, Switch, by_cursor, run};
+use crate::support::{Mirror, Switch, by_cursor, get, run};
 
 #[test]
 fn a_range_is_sent_exactly_and_nothing_is_filtered() {
@@ -63,4 +68,81 @@ fn a_row_on_the_end_that_two_windows_share_is_named_as_a_repeat() {
         Time::by_clock().send_since("since").send_until("until").since("2020-01-01").until("2020-01-09");
     let outcome = run(&rows(time.window(days(4))), &Feed::new([DAY, 4 * DAY]).api());
     assert_eq!(outcome.warns_of("both ends").ids(), [1, 2, 2]);
+}
+
+/// A server that ignores the range, and gives what `answer` makes of the request's number.
+fn numbered(answer: impl Fn(usize) -> Value + Send + Sync + 'static) -> FakeApi {
+    let count = AtomicUsize::new(0);
+    FakeApi::from_fn(move |_| answer(count.fetch_add(1, SeqCst)))
+}
+
+#[test]
+fn a_row_that_changes_back_is_delivered_again() {
+    for pause in [1, DAY] {
+        let api = numbered(|nth| json!({ "data": [{ "id": 1, "is_open": nth % 2 == 0 }] }));
+        let mut mirror = Mirror::new(rows(Time::by_clock().send_since("since")), &api);
+        assert_eq!([0, 1, 2].map(|night| mirror.run_at(NOW + night * pause).proved()), [[1]; 3]);
+    }
+}
+
+fn weeks() -> Time {
+    Time::by_clock()
+        .send_since("since")
+        .send_until("until")
+        .since("2020-01-01")
+        .until("2020-01-22")
+        .window(days(7))
+}
+
+#[test]
+fn equal_rows_of_several_windows_are_all_delivered_across_resumes() {
+    let mut mirror = Mirror::new(rows(weeks()), &numbered(|_| json!({ "data": [{ "id": 7, "clicks": 0 }] })));
+    let counts = [(); 5].map(|()| mirror.run_with(|job| job.max_pages(1)).items.len());
+    assert_eq!(counts, [1, 1, 1, 0, 0]);
+}
+
+#[test]
+fn without_ids_runs_overlap_only_if_that_is_asked_for() {
+    let (time, api) =
+        (Time::by_clock().send_since("since"), numbered(|_| json!({ "data": [{ "sku": "a" }] })));
+    let mut mirror = Mirror::new(rows(time.clone()), &api);
+    mirror.run().warns_of("do not overlap");
+    let next = mirror.run_at(NOW + DAY);
+    assert!(next.items.len() == 1 && !next.requests[0].contains("23%3A55"), "{:?}", next.requests);
+
+    let mut mirror = Mirror::new(rows(time.overlap(days(1))), &api);
+    assert_eq!([mirror.run().items.len(), mirror.run_at(NOW + DAY).items.len()], [1, 0]);
+}
+
+#[test]
+fn an_id_that_a_counted_walk_has_twice_is_a_doubt() {
+    let api = FakeApi::from_fn(|request| match request.query("offset") {
+        None | Some("0") => json!({ "data": [{ "id": 1 }, { "id": 2 }] }),
+        Some("2") => json!({ "data": [{ "id": 4 }, { "id": 1, "is_edited": true }] }),
+        _ => json!({ "data": [] }),
+    });
+    let list = List::new("rows", get("rows").strategy(Offset::new("offset")))
+        .time(Time::by_clock().send_since("since"));
+    let mut mirror = Mirror::new(job_of(list), &api);
+    mirror.run().warns_of("counted through");
+    assert!(!mirror.run().requests[0].contains("since"));
+}
+
+#[test]
+fn a_server_that_ignores_the_range_cannot_have_it_split_for_ever() {
+    let api = numbered(|_| json!({ "data": [{ "id": 1 }, { "id": 2 }] }));
+    let outcome = run(&rows(Time::by_clock().send_since("since").send_until("until").cap(2)), &api);
+    assert!(outcome.fails_with("the cap").requests.len() < 200);
+}
+
+#[test]
+fn days_that_are_not_published_yet_do_not_fail_a_sync() {
+    let api = Switch::on()
+        .refusing(numbered(|nth| json!({ "data": [{ "id": nth }] })), 404, |it| it.path() >= "/2020-02-29");
+    let time = Time::by_clock().send_since("{day}").time_format("date").since("2020-02-28").window(days(1));
+    let mut mirror =
+        Mirror::new(job_of(List::new("days", by_cursor("{day}")).time(time).skip_on_status(404)), &api);
+    assert_eq!(mirror.run().ids(), [0]);
+    let quiet = mirror.run();
+    assert_eq!((quiet.verdict, quiet.requests.len()), (Verdict::Proved, 2));
 }

@@ -287,3 +287,30 @@ fn a_row_in_the_margin_that_its_own_window_lacks_is_doubted_and_then_delivered()
     assert_eq!(mirror.run().warns_of("not for their own range").verdict, Verdict::Doubted);
     assert_eq!([mirror.run().ids(), mirror.run().ids()], [vec![1], vec![]]);
 }
+
+#[test]
+fn a_quiet_run_repeats_nothing_of_a_busy_list() {
+    let feed = Feed::new(0..1500);
+    feed.set().page_size = 500;
+    let mut mirror = Mirror::new(rows(since()), &feed.api());
+    assert_eq!([mirror.run().proved().len(), mirror.run().proved().len()], [1500, 0]);
+}
+
+#[test]
+fn a_skipped_list_does_not_make_the_requests_below_it_forgotten() {
+    let (feed, outage) = (Feed::new([0, 0]), Switch::on());
+    for (path, id) in [("/1", 11), ("/2", 21), ("/11", 111), ("/21", 211)] {
+        feed.put_in(path, row(id, DAY));
+    }
+    let boards = List::new("boards", by_cursor("{rows.id}")).skip_on_status(404);
+    let job = job_of(List::new("rows", by_cursor("rows")))
+        .list(boards)
+        .list(List::new("cards", by_cursor("{boards.id}")).time(since()));
+    let mut mirror =
+        Mirror::new(job.only("cards"), &outage.refusing(feed.api(), 404, |it| it.path() == "/1"));
+    let last = [false, true, false].map(|is_skipped| {
+        outage.set(is_skipped);
+        mirror.run()
+    });
+    assert!(last[2].requests.iter().any(|it| it.starts_with("/11?since")), "{:?}", last[2].requests);
+}

@@ -2,10 +2,10 @@
 
 use pagination_core::{ErrorKind, Verdict};
 use pagination_sync::{Job, List};
-use pagination_testkit::FakeApi;
+use pagination_testkit::{FakeApi, Response};
 use serde_json::json;
 
-use crate::feed::{DAY, Feed, job_of, row, rows, since};
+use crate::feed::{DAY, Feed, days, january, job_of, row, rows, since};
 use crate::support::{Mirror, Switch, by_cursor, run};
 use crate::tracker::{all_lists, notes_of, projects, refusing, tasks, tasks_of, tracker};
 
@@ -128,4 +128,91 @@ fn a_parents_secret_is_not_stored_and_is_listed_again_for_its_children() {
     assert!(!first.state.to_string().contains("hunter2"));
     outage.set(false);
     assert_eq!(run(&job.resume(first.state), &api).proved(), [12]);
+}
+
+/// Parents 1 to 20, each with a child that has its id.
+fn family() -> (Job, Feed) {
+    let feed = Feed::new([0; 20]);
+    (1..=20).for_each(|id| feed.put_in(&format!("/{id}"), row(id, DAY)));
+    (rows(since()).list(List::new("children", by_cursor("{rows.id}")).time(since())), feed)
+}
+
+#[test]
+fn parents_that_are_broken_for_good_hold_back_the_later_ones_only_for_a_while() {
+    for status in [401, 403] {
+        let (job, feed) = family();
+        let api = Switch::on().refusing(feed.api(), status, |it| {
+            it.path()[1..].parse().is_ok_and(|id: u64| (2..14).contains(&id))
+        });
+        let mut mirror = Mirror::new(job, &api);
+        let ids = Vec::from_iter((0..20).flat_map(|_| mirror.run().ids_of("children")));
+        assert_eq!(ids, [1, 14, 15, 16, 17, 18, 19, 20], "{status}");
+    }
+}
+
+#[test]
+fn a_parent_whose_every_window_fails_counts_once() {
+    let (feed, time) = (family().1, january().window(days(1)));
+    let job = job_of(List::new("rows", by_cursor("{n}")).time(time)).each("n", 1..=3);
+    let outcome = Mirror::new(job, &Switch::on().refusing(feed.api(), 500, |it| it.path() == "/1")).run();
+    assert_eq!(outcome.fails_with("10 requests failed").ids(), [2, 3]);
+}
+
+#[test]
+fn parents_without_the_value_do_not_count_as_failures_in_a_row() {
+    let api = FakeApi::from_fn(|request| match request.path() {
+        "/rows" => {
+            json!({ "data": Vec::from_iter((0..12).map(|id| json!({ "id": id, "board": (id == 11).then_some(1) }))) })
+        }
+        _ => json!({ "data": [{ "id": 99 }] }),
+    });
+    let job = Job::new()
+        .list(List::new("rows", by_cursor("rows")))
+        .list(List::new("cards", by_cursor("{rows.board}")));
+    assert_eq!(Mirror::new(job, &api).run().fails_with("no value").ids_of("cards"), [99]);
+}
+
+#[test]
+fn a_stored_request_that_ends_the_run_again_is_given_up() {
+    let feed = family().1;
+    let wait = Response::error(429).header("retry-after", "999999");
+    let api = feed.api().when(|it| it.path() == "/2", std::iter::repeat(wait));
+    feed.put_in("/notes", row(1, DAY));
+    let notes = List::new("notes", by_cursor("notes").retries(1)).time(since());
+    let children = List::new("children", by_cursor("{rows.id}").retries(1)).time(since());
+    let mut mirror =
+        Mirror::new(job_of(notes).list(List::new("rows", by_cursor("rows"))).list(children), &api);
+    assert_eq!(mirror.run().error.unwrap().kind(), ErrorKind::WaitTooLong);
+
+    feed.put_in("/notes", row(2, 2 * DAY));
+    feed.set().lists.insert("/rows".into(), vec![row(3, 0)]);
+    assert_eq!(mirror.run().ids_of("notes"), [2]);
+    assert_eq!(mirror.run().proved(), [3, 3]);
+}
+
+#[test]
+fn a_limit_does_not_count_the_pages_that_an_expired_cursor_has_read_again() {
+    let (feed, generation) = (Feed::new((0..9).map(|day| day * DAY)), Switch::on());
+    let once = generation.clone();
+    let api = generation.refusing(feed.api(), 400, move |it| {
+        once.set(false);
+        it.query("cursor").is_some()
+    });
+    let mut mirror = Mirror::new(rows(since()).max_pages(1), &api);
+    let ids = [(); 3].map(|()| {
+        generation.set(true);
+        mirror.run().ids()
+    });
+    assert_eq!(ids, [[1, 2, 3], [4, 5, 6], [7, 8, 9]]);
+}
+
+#[test]
+fn a_strict_run_fails_for_a_doubt_at_a_limit_too() {
+    let api = FakeApi::from_fn(|_| json!({ "data": [{ "id": 1 }], "total": 2 }));
+    let job = Job::new()
+        .each("n", 1..=3)
+        .list(List::new("rows", by_cursor("{n}").total_hint("total")))
+        .max_pages(2);
+    assert_eq!(run(&job, &api).verdict, Verdict::Doubted);
+    run(&job.strict(), &api).fails_with("may not be whole");
 }

@@ -8,7 +8,7 @@ use serde_json::json;
 
 use crate::feed::{Feed, rows, since};
 use crate::support::{Item, by_cursor};
-use crate::tracker::{all_lists, notes_of, projects, refusing, tasks_of, tracker};
+use crate::tracker::{all_lists, notes_of, projects, refusing, tasks, tasks_of, tracker};
 
 fn write(job: &Job, api: FakeApi, folder: &tempfile::TempDir) -> Result<(), Error> {
     job.batches(api).write_to(&mut FileOutput::folder(folder, Export::new(Format::Ndjson)).resume())
@@ -127,4 +127,25 @@ fn an_optional_list_that_is_skipped_keeps_its_file() {
     write(&job, tracker(&[1]), &folder).unwrap();
     write(&job, refusing(tracker(&[2]), "audit", 403), &folder).unwrap();
     assert_eq!((ids_in(&folder, "projects"), ids_in(&folder, "audit")), (vec![2], vec![1]));
+}
+
+#[test]
+fn a_sync_that_stops_at_a_limit_keeps_the_whole_older_copy() {
+    let (folder, job) = (tempfile::tempdir().unwrap(), projects().incremental());
+    write(&job, tracker(&[1, 2, 3]), &folder).unwrap();
+    for expected in [[1, 2, 3], [4, 5, 6]] {
+        write(&job.clone().max_items(2), tracker(&[4, 5, 6]), &folder).unwrap();
+        assert_eq!(ids_in(&folder, "projects"), expected);
+    }
+}
+
+#[test]
+fn parents_that_are_listed_again_do_not_reach_their_finished_file() {
+    let (folder, job) = (tempfile::tempdir().unwrap(), projects().list(tasks()).keep_going());
+    let write =
+        |api| job.batches(api).write_to(&mut FileOutput::folder(&folder, Export::new(Format::Csv)).resume());
+    write(refusing(tracker(&[2, 3, 4]), "2/tasks", 500)).unwrap_err();
+    write(tracker(&[2, 3, 4])).unwrap();
+    let text = |list| std::fs::read_to_string(folder.path().join(format!("{list}.csv"))).unwrap();
+    assert_eq!([text("projects").lines().count(), text("tasks").lines().count()], [4, 7]);
 }

@@ -31,6 +31,8 @@ pub(super) struct Outcome {
     pub(super) warnings: Vec<Warning>,
     /// A run that was killed has none.
     pub(super) ending: Option<Result<Verdict, Error>>,
+    /// Every list was walked to its end.
+    pub(super) is_finished: bool,
 }
 
 pub(super) struct Client {
@@ -55,6 +57,11 @@ impl Client {
                 let run =
                     $run.incremental().concurrency(concurrency).now(self.network.date(self.clock_error));
                 let run = if is_interleaved { run.interleaved() } else { run };
+                let run = match (settings.deadline, settings.max_pages) {
+                    (Some(millis), _) => run.deadline(Duration::from_millis(millis as u64)),
+                    (_, Some(pages)) => run.max_pages(pages),
+                    _ => run,
+                };
                 let mut run = run.resume(self.state.clone()).$start(self.network.clone());
                 let (mut items, mut error) = (Vec::new(), None);
                 for _ in 0..pulls {
@@ -67,7 +74,8 @@ impl Client {
                 }
                 self.state = run.state();
                 let ending = run.verdict().map(|verdict| error.map_or(Ok(verdict), Err));
-                Outcome { items, warnings: run.warnings(), ending }
+                let is_finished = ending.is_some() && run.progress().iter().all(|list| list.is_finished);
+                Outcome { items, warnings: run.warnings(), ending, is_finished }
             }};
         }
         // A collection can be killed in the middle of a page, and a job only between pages.

@@ -168,7 +168,7 @@ impl History {
             network.server.changes_in_100_requests = 0;
             network.server.outages.end(now);
         }
-        self.settings.remove_wrong_value();
+        self.settings.mend();
         // Both clocks must be past every row that a clock has dated some seconds ahead.
         self.network.executor.pass(Duration::from_secs(50));
         let mut complaint = String::new();

@@ -88,7 +88,7 @@ impl Judge {
             }
         }
         self.delivered.extend(&outcome.items);
-        let has_ended_well = matches!(outcome.ending, Some(Ok(_)));
+        let has_ended_well = outcome.is_finished && matches!(outcome.ending, Some(Ok(_)));
         for list in beginning.scope.walked_lists() {
             if has_ended_well {
                 self.unfinished.remove(&list);
@@ -96,8 +96,8 @@ impl Judge {
                 self.unfinished.insert(list);
             }
             let has_failed = !has_ended_well || !server.not_found.is_empty();
-            // A run that is killed may not have looked at its last responses.
-            let has_had_a_page = outcome.ending.is_some() && server.answered_lists.contains(&list);
+            // A run that is cut short may not have looked at its last responses.
+            let has_had_a_page = outcome.is_finished && server.answered_lists.contains(&list);
             self.starts.end_run(list, has_had_a_page, has_failed);
         }
         self.has_warned |= !outcome.warnings.is_empty();

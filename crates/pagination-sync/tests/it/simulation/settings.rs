@@ -25,6 +25,8 @@ pub(super) struct Settings {
     pub(super) changed_parents: bool,
     /// The untimed list's request has a filter, which leaves out the odd ids.
     pub(super) wants_even_ids: bool,
+    pub(super) deadline: Option<i64>,
+    pub(super) max_pages: Option<u64>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -47,6 +49,8 @@ impl Settings {
             window: (api.asking == Asking::Windows).then_some(152_000),
             changed_parents: api.touches_parents,
             wants_even_ids: false,
+            deadline: None,
+            max_pages: None,
         };
         settings.redraw(api, EPOCH, 1, chance);
         settings
@@ -106,9 +110,16 @@ impl Settings {
             self.only = chance.choice(timed).filter(|_| !one_in(chance, 3));
         }
         self.only.take_if(|list| !self.lists.contains(list));
+        if changes(Twist::CutShort) {
+            self.deadline = chance.choice([5, 30, 600, 4000]).filter(|_| chance.bool());
+            self.max_pages = Some(chance.u64(1..4)).filter(|_| self.deadline.is_none());
+        }
+        self.max_pages.take_if(|_| self.only.is_none() && self.lists.len() > 1);
     }
 
-    pub(super) fn remove_wrong_value(&mut self) {
+    /// Takes out what keeps a run from ending well.
+    pub(super) fn mend(&mut self) {
+        (self.deadline, self.max_pages) = (None, None);
         if let Some(values) = &mut self.each {
             values.retain(|&value| value != WRONG_VALUE);
         }
@@ -155,6 +166,8 @@ impl fmt::Display for Settings {
             self.only.map(|list| format!("only={list:?}")),
             self.each.as_ref().map(|values| format!("each={values:?}")),
             self.changed_parents.then(|| "changed_parents".to_owned()),
+            self.deadline.map(|millis| format!("deadline={millis}ms")),
+            self.max_pages.map(|pages| format!("max_pages={pages}")),
             self.wants_even_ids.then(|| "untimed?even".to_owned()),
         ];
         write!(f, "{:?} {}", self.lists, Vec::from_iter(words.into_iter().flatten()).join(" "))

@@ -43,13 +43,15 @@ pub(super) enum Twist {
     StrictRanges,
     /// The client is told of no time in the items, and sends exact ranges.
     ByClock,
+    /// Runs end at a deadline or, if they deliver one list, at a limit on pages.
+    CutShort,
     CursorsExpire,
     StateAsText,
 }
 
 use Twist::*;
 
-const ALL: [Twist; 24] = [
+const ALL: [Twist; 25] = [
     ParentsGo,
     ParentsFail,
     ParentsSkipped,
@@ -74,6 +76,7 @@ const ALL: [Twist; 24] = [
     CursorsExpire,
     StateAsText,
     ByClock,
+    CutShort,
 ];
 
 #[derive(Debug, Clone)]
