@@ -125,3 +125,12 @@ fn a_stream_goes_on() {
     });
     check("each-failed", ids_in(&rows), 3, &requests, &[3]);
 }
+
+#[test]
+fn the_empty_time_after_the_latest_row_is_asked_for_again() {
+    let (folder, spec) = (copy_of("windows-finished"), fs::read_to_string(fixture("windows.toml")).unwrap());
+    let (job, api) = (Spec::from_toml(&spec).unwrap().job().unwrap(), FakeApi::from_fn(answer));
+    job.batches(api.clone()).write_to(&mut FileOutput::folder(&folder, Export::ndjson()).resume()).unwrap();
+    // The fixture's latest row is from midnight, and its bookmark from noon.
+    assert_eq!(api.requests()[0].query("since"), Some("2020-01-20T00:00:00Z"));
+}

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use pagination_core::Json;
-use pagination_export::Ending::{Failed, Finished, Partial, Skipped};
+use pagination_export::Ending::{Failed, Finished, Partial, Skipped, Stopped};
 use pagination_export::internal::ItemTime;
-use pagination_export::{Output, SqliteOutput};
+use pagination_export::{Output, OutputList, SqliteOutput};
 
 use crate::run::*;
 use crate::sqlite_rows::Database;
@@ -42,6 +42,18 @@ fn a_finished_list_is_published_although_the_run_fails() {
         }
         assert_eq!(tables(&database), "'a';'b'");
     }
+}
+
+#[test]
+fn a_sync_that_stops_at_a_limit_replaces_no_older_copy() {
+    let database = Database::new();
+    let sync = |mut list: OutputList, items, ending| {
+        list.is_synced = true;
+        run(database.output().resume(), &[list], &[(0, items)], ending).unwrap();
+        database.query("SELECT id FROM a")
+    };
+    assert_eq!([sync(fresh("a"), ONE, Stopped), sync(resumed("a"), TWO, Finished)], ["1", "1;2"]);
+    assert_eq!([sync(fresh("a"), TWO, Stopped), sync(resumed("a"), ONE, Finished)], ["1;2", "2;1"]);
 }
 
 #[test]
@@ -165,4 +177,5 @@ fn an_older_version_in_the_same_page_loses_and_counts_as_a_repeated_key() {
     output.finish(&DONE, Finished).unwrap();
     assert_eq!(database.query("SELECT at FROM a"), "299");
     assert_eq!(output.repeated_keys(), [("a".to_owned(), 299)]);
+    assert_eq!(output.outdated_items(), output.repeated_keys());
 }

@@ -214,3 +214,19 @@ fn a_count_can_be_ignored_by_a_sync_that_has_detected_it() {
     assert!(mirror.run().warnings[0].to_string().contains("the server counts 2"));
     run(&job(cards.no_total_hint()).incremental().resume(first.state), &api).proved();
 }
+
+#[test]
+fn a_value_that_is_called_like_a_secret_is_one() {
+    let job = Job::new().each("token", [SECRET]).list(List::new("cards", one_page("bot{token}/cards")));
+    let outcome = run(&job, &api(Value::Null, |_| Response::error(400)));
+    assert!(!format!("{:#} {}", outcome.error.unwrap(), outcome.state).contains(SECRET));
+}
+
+#[test]
+fn a_links_fragment_is_in_no_message() {
+    let api = api(json!({ "url": format!("/cards#access_token={SECRET}") }), |_| Response::error(400));
+    let outcome = run(&below_teams(List::new("cards", one_page("")).link("{teams.url}")), &api);
+    assert!(
+        !format!("{:#}", outcome.fails_with("teams.url = /cards").error.as_ref().unwrap()).contains(SECRET)
+    );
+}

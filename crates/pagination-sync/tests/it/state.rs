@@ -3,13 +3,15 @@
 use pagination_core::ErrorKind;
 use pagination_sync::{Job, List, State, Time};
 
-use crate::feed::{Feed, at, job_of, rows, since};
+use crate::feed::{Feed, at, job_of, row, rows, since};
 use crate::support::{Mirror, by_cursor, run};
 use crate::tracker::{all_lists, notes_of, projects, tasks, tasks_of, tracker};
 
-// These were written by the first release that had version 1, and must never be written anew.
+// Each was written by the first release that had its version, and must never be written anew.
 const UNFINISHED: &str = include_str!("version-1/unfinished.json");
 const SYNCED: &str = include_str!("version-1/synced.json");
+const FAILED_2: &str = include_str!("version-2/failed.json");
+const KILLED_2: &str = include_str!("version-2/killed.json");
 
 /// The fixture knows rows by their bytes. Their keys are sorted, so that serde_json's `preserve_order` changes nothing.
 fn family() -> (Job, Feed) {
@@ -38,6 +40,27 @@ fn a_sync_of_version_1_goes_on() {
         next.requests,
         ["/rows", "/1?since=2020-01-01T02%3A08%3A19Z", "/2?since=2020-01-01T02%3A08%3A19Z"]
     );
+}
+
+/// Parents 1 to 3, each with five children on two pages.
+fn wide_family() -> (Job, Feed) {
+    let feed = Feed::new([0, 1000, 2000]);
+    for id in (1..=3).flat_map(|parent| (1..=5).map(move |nth| 10 * parent + nth)) {
+        feed.put_in(&format!("/{}", id / 10), row(id, 1000 * id as i64));
+    }
+    (family().0.changed_parents(), feed)
+}
+
+#[test]
+fn a_sync_of_version_2_goes_on() {
+    // In the one, the second page of parent 2 has failed. The other was killed before that page.
+    for (state, ids, requests) in [(FAILED_2, &[24, 25][..], 3), (KILLED_2, &[24, 25, 31, 32, 33, 34, 35], 3)]
+    {
+        let (job, feed) = wide_family();
+        let next = run(&job.resume(state.parse().unwrap()), &feed.api());
+        assert_eq!((&next.proved()[..], next.requests.len()), (ids, requests));
+        assert!(next.requests.contains(&"/2?cursor=3".to_owned()));
+    }
 }
 
 #[test]
