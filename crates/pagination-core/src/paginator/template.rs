@@ -61,7 +61,7 @@ impl Paginator {
     ///
     /// All placeholders are filled in one pass, so that braces in one value are never taken for another's place.
     pub fn filled(mut self, values: &[(&str, Option<Token>)]) -> Result<Self, Error> {
-        let (mut request, mut placeholders) = (self.request.clone()?, Placeholders::default());
+        let (mut request, mut placeholders) = (self.request.clone()?, Placeholders::also_in_names());
         let name_of = |target: &str| Some(target.strip_prefix('{')?.strip_suffix('}')?.to_owned());
         for (name, value) in values.iter().filter_map(|(target, value)| name_of(target).zip(value.as_ref())) {
             placeholders.set(&name, value.clone());

@@ -23,7 +23,11 @@ const LONGEST_NAME: usize = 512;
 
 /// The names that are declared, with their values. Braces around any other name are text.
 #[derive(Clone, Default)]
-pub(crate) struct Placeholders(Vec<(String, Token)>);
+pub(crate) struct Placeholders {
+    values: Vec<(String, Token)>,
+    /// The names of parameters and JSON keys are filled too. A strategy's are not, since a token starts empty.
+    fills_names: bool,
+}
 
 /// How braces are spelled in a place.
 #[derive(Clone, Copy, PartialEq)]
@@ -34,17 +38,21 @@ enum Braces {
 }
 
 impl Placeholders {
+    pub(crate) fn also_in_names() -> Self {
+        Self { values: Vec::new(), fills_names: true }
+    }
+
     pub(crate) fn set(&mut self, name: &str, value: Token) {
-        self.0.retain(|(known, _)| known != name);
-        self.0.push((name.to_owned(), value));
+        self.values.retain(|(known, _)| known != name);
+        self.values.push((name.to_owned(), value));
     }
 
     pub(crate) fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.values.is_empty()
     }
 
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
-        self.0.iter().map(|(name, _)| name.as_str())
+        self.values.iter().map(|(name, _)| name.as_str())
     }
 
     /// Every name that stands in braces in `url`, declared or not.
@@ -77,7 +85,7 @@ impl Placeholders {
 
     /// Whether filling `name` would change `request`.
     pub(crate) fn is_in(name: &str, request: &PageRequest) -> bool {
-        let only = Self(vec![(name.to_owned(), Token::from("x"))]);
+        let only = Self { values: vec![(name.to_owned(), Token::from("x"))], fills_names: false };
         let mut filled = request.clone();
         let is_refused = only
             .fill_url(&mut filled.location)
@@ -155,7 +163,7 @@ impl Placeholders {
         let mut names = Vec::new();
         let filled = query.rewritten(|pair| {
             let (name, rest) = pair.0.split_at(pair.0.find('=').unwrap_or(pair.0.len()));
-            let name = self.replace(name, Braces::MaybeEscaped, |value| {
+            let name = self.replace_in_name(name, Braces::MaybeEscaped, |value| {
                 percent_encode(&value.to_bytes(), IN_VALUE).to_string()
             });
             names.push((pair.name(), Pair(&name).name()));
@@ -209,7 +217,8 @@ impl Placeholders {
             JsonKind::Object => {
                 let (mut names, mut members) = (Vec::new(), Vec::new());
                 for (key, value) in json.members() {
-                    let filled = self.replace(&key, Braces::Plain, |value| value.to_text().into_owned());
+                    let filled =
+                        self.replace_in_name(&key, Braces::Plain, |value| value.to_text().into_owned());
                     members.push(format!("{}:{}", quoted(&filled), self.filled_json(value)?));
                     names.push((key.into_owned(), filled));
                 }
@@ -234,6 +243,10 @@ impl Placeholders {
         if filled == text { string.raw().to_owned() } else { quoted(&filled) }
     }
 
+    fn replace_in_name(&self, name: &str, braces: Braces, encode: impl Fn(&Token) -> String) -> String {
+        if self.fills_names { self.replace(name, braces, encode) } else { name.to_owned() }
+    }
+
     /// Goes through `text` once, so that braces in a value are never taken for a placeholder.
     fn replace(&self, mut text: &str, braces: Braces, encode: impl Fn(&Token) -> String) -> String {
         let mut filled = String::with_capacity(text.len());
@@ -256,7 +269,7 @@ impl Placeholders {
     /// The value of the placeholder that `text` starts with, and the text after it.
     fn at_start_of<'a>(&self, text: &'a str, braces: Braces) -> Option<(&Token, &'a str)> {
         let (name, rest) = name_at_start_of(text, braces)?;
-        self.0.iter().find(|(known, _)| *known == name).map(|(_, value)| (value, rest))
+        self.values.iter().find(|(known, _)| *known == name).map(|(_, value)| (value, rest))
     }
 }
 
