@@ -1,7 +1,8 @@
 //! What the other crates of this workspace need of this crate. It is no part of the public API, and may change in any
 //! release.
 
-pub use crate::checkpoint::{Doubts, Envelope};
+pub use crate::checkpoint::Doubts;
+pub use crate::envelope::Envelope;
 pub use crate::group::{GroupSettings, Member, Pace, WalkGroup, conclude_group};
 pub use crate::json::{IndexedJson, OwnedJson};
 pub use crate::over_http::RequestDigest;

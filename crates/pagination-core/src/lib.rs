@@ -6,6 +6,7 @@ mod body;
 mod browse;
 mod checkpoint;
 mod driver;
+mod envelope;
 mod error;
 mod event;
 pub mod function;

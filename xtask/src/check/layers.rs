@@ -17,7 +17,7 @@ const ORDERS: [(&str, &str, &str); 4] = [
     (
         "pagination-core",
         "",
-        "util < error+checkpoint < event json < position settings < request walk < body driver < \
+        "util < error+checkpoint < event json < envelope position settings < request walk < body driver < \
      browse paginator < auth function over_http strategy < blocking group stream < internal partition",
     ),
     (

@@ -3,7 +3,6 @@
 mod counts;
 mod digest;
 mod doubts;
-mod envelope;
 mod format;
 mod identity;
 mod log;
@@ -17,7 +16,6 @@ use std::sync::Arc;
 pub(crate) use counts::{Counts, MoreSignal};
 pub(crate) use digest::{Fingerprint, SeenPage, page_digest};
 pub use doubts::Doubts;
-pub use envelope::Envelope;
 use format::Stored;
 pub(crate) use format::Version;
 pub(crate) use identity::Identity;
