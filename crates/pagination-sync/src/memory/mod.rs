@@ -12,7 +12,7 @@ use std::collections::BTreeMap;
 pub(crate) use coverage::{Bounds, Coverage, Visit};
 pub(crate) use part::{Part, Role};
 pub(crate) use pass::{Counts, Findings, Pass, Start, Work};
-pub(crate) use recent::{MOST_REMEMBERED, Matching, Recent, RecentRow};
+pub(crate) use recent::{MOST_REMEMBERED, Matching, Recent, RecentRow, RowKey};
 pub(crate) use requests::{Entry, InRun, Requests};
 use serde::{Deserialize, Serialize};
 
@@ -50,6 +50,8 @@ pub(crate) struct Facts {
     pub(crate) identity: u64,
     /// A digest of the parameters that may be credentials or filters.
     pub(crate) ambiguous: u32,
+    /// A digest of `Timeline::way_of_asking`.
+    pub(crate) asking: Option<u64>,
     pub(crate) is_timed: bool,
     /// Some run has had a page of it. Before that, its request may change freely.
     pub(crate) has_had_a_page: bool,
@@ -91,6 +93,23 @@ pub(crate) struct Facts {
     pub(crate) census: Option<Census>,
     /// Digests of the requests and ranges that failed when they were last asked for.
     pub(crate) failed: Vec<u64>,
+    pub(crate) stalls: StalledRequests,
+}
+
+/// The requests on which runs have ended before they got anywhere, by their keys. It is part of the stored form.
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct StalledRequests {
+    /// How many runs have, since the request's last page.
+    pub(crate) counts: BTreeMap<u64, u32>,
+    /// Those that are made after all others, each with its place among those of all lists.
+    pub(crate) last: BTreeMap<u64, u64>,
+}
+
+impl StalledRequests {
+    pub(crate) fn retain(&mut self, keeps: impl Fn(u64) -> bool) {
+        self.counts.retain(|&key, _| keeps(key));
+        self.last.retain(|&key, _| keeps(key));
+    }
 }
 
 /// How a list pages, as one of its walks has shown. It is part of the stored form.

@@ -7,6 +7,9 @@ use crate::time::{Point, Range, shortened};
 /// How many rows of one list are sure to be remembered. Half as many again are held before the oldest are forgotten.
 pub(crate) const MOST_REMEMBERED: usize = 100_000;
 
+/// The digest and the time of a row.
+pub(crate) type RowKey = (u64, i64);
+
 #[derive(Default)]
 pub(crate) struct Recent {
     /// In the order of delivery.
@@ -18,8 +21,11 @@ pub(crate) struct Recent {
     pub(crate) forgotten: Option<Point>,
     /// The same for the rows that were forgotten for want of room, so that they may be repeated.
     pub(crate) overflowed: Option<Point>,
-    /// The digests and times of the rows that earlier attempts delivered, sorted, and the status of each.
-    earlier: Vec<(u64, i64)>,
+    /// The settled rows that the server has sent again, and how many of them the journal has.
+    resent: Vec<RowKey>,
+    resent_saved: usize,
+    /// The rows that earlier attempts delivered, sorted, and the status of each.
+    earlier: Vec<RowKey>,
     statuses: Vec<Status>,
     /// How many of the last rows this attempt has added.
     added: usize,
@@ -41,6 +47,7 @@ pub(crate) struct RecentRow {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Status {
     Settled,
+    /// An unfinished walk has delivered it, or has been sent it again.
     Unsettled,
     /// The server has sent it again in this attempt.
     Matched,
@@ -66,6 +73,14 @@ impl Recent {
         self.rows.extend(rows);
     }
 
+    pub(crate) fn resent(&self) -> &[RowKey] {
+        &self.resent
+    }
+
+    pub(crate) fn load_resent(&mut self, rows: impl Iterator<Item = RowKey>) {
+        self.resent.extend(rows);
+    }
+
     /// Makes the rows so far count as delivered. Equal rows that come after this call are all delivered.
     pub(crate) fn begin_attempt(&mut self) {
         let status = |at| if at < self.settled { Status::Settled } else { Status::Unsettled };
@@ -74,6 +89,14 @@ impl Recent {
         );
         earlier.sort_unstable();
         (self.earlier, self.statuses) = earlier.into_iter().unzip();
+        for row in &self.resent {
+            // From the back, so that among equal rows the settled ones still come first.
+            let from = self.earlier.partition_point(|it| it < row);
+            let equal = &mut self.statuses[from..self.earlier.partition_point(|it| it <= row)];
+            if let Some(last) = equal.partition_point(|&it| it == Status::Settled).checked_sub(1) {
+                equal[last] = Status::Unsettled;
+            }
+        }
     }
 
     /// The remembered row that a row with this digest repeats. Only those whose time is among `times` count.
@@ -95,7 +118,9 @@ impl Recent {
 
     /// Takes what [`find`](Self::find) gave.
     pub(crate) fn mark_matched(&mut self, found: usize) {
-        self.statuses[found] = Status::Matched;
+        if std::mem::replace(&mut self.statuses[found], Status::Matched) == Status::Settled {
+            self.resent.push(self.earlier[found]);
+        }
     }
 
     pub(crate) fn add(&mut self, row: RecentRow) {
@@ -112,7 +137,7 @@ impl Recent {
         self.retain(|_, row| row.digest != digest);
     }
 
-    /// Forgets each row that this attempt has overwritten with a version that is no later.
+    /// Forgets each row of an earlier attempt that an unsettled row has overwritten with a version that is no later.
     ///
     /// Say an order is `paid` at 10:00:10, and a replica that lags then gives it as `open` at 10:00:00. When `paid` comes
     /// again it has to be delivered again, or a reader that keeps the last version would keep `open`.
@@ -120,19 +145,22 @@ impl Recent {
     /// Rows without times can come back with the very bytes that they had, so for them `by_any_version` overwrites.
     pub(crate) fn forget_overwritten(&mut self, by_any_version: bool) {
         let first_added = self.rows.len() - self.added;
-        if first_added == 0 || self.added == 0 {
+        if first_added == 0 {
             return;
         }
-        let with_ids = self.rows[first_added..].iter().filter(|row| row.id != 0);
-        let written: HashMap<_, _> = with_ids.map(|row| ((row.request, row.id), row.time)).collect();
-        let (earlier, statuses) = (std::mem::take(&mut self.earlier), std::mem::take(&mut self.statuses));
+        let unsettled = self.rows.iter().skip(self.settled).filter(|row| row.id != 0);
+        let last_written: HashMap<_, _> =
+            unsettled.map(|row| ((row.request, row.id), (row.digest, row.time))).collect();
         // Where the server has sent both versions, its ids are not unique, and neither has overwritten the other.
+        let (earlier, statuses) = (std::mem::take(&mut self.earlier), std::mem::take(&mut self.statuses));
         let was_sent =
             |digest| statuses.get(earlier.partition_point(|it| it.0 < digest)) == Some(&Status::Matched);
         self.retain(|at, row| {
-            let is_overwritten =
-                written.get(&(row.request, row.id)).is_some_and(|&time| by_any_version || time <= row.time);
-            at >= first_added || !is_overwritten || was_sent(row.digest)
+            let overwrites =
+                |&(digest, time): &_| digest != row.digest && (by_any_version || time <= row.time);
+            at >= first_added
+                || !last_written.get(&(row.request, row.id)).is_some_and(overwrites)
+                || was_sent(row.digest)
         });
     }
 
@@ -150,11 +178,15 @@ impl Recent {
     /// Says that no walk which has delivered a row so far will be resumed.
     pub(crate) fn settle(&mut self) {
         self.settled = self.rows.len();
+        if !std::mem::take(&mut self.resent).is_empty() {
+            self.unsaved = None;
+        }
     }
 
-    /// The rows that the saved journal lacks. `None` if it has to be written anew.
-    pub(crate) fn take_unsaved(&mut self) -> Option<&[RecentRow]> {
-        Some(&self.rows[self.rows.len() - self.unsaved.replace(0)?..])
+    /// The rows that the saved journal lacks, and the resent ones. `None` if it has to be written anew.
+    pub(crate) fn take_unsaved(&mut self) -> Option<(&[RecentRow], &[RowKey])> {
+        let saved = std::mem::replace(&mut self.resent_saved, self.resent.len());
+        Some((&self.rows[self.rows.len() - self.unsaved.replace(0)?..], &self.resent[saved..]))
     }
 
     fn retain(&mut self, keeps: impl Fn(usize, &RecentRow) -> bool) {

@@ -13,7 +13,7 @@ use crate::error::bad_state;
 use crate::memory::{Coverage, Facts, ListMemory, Memory, Pass, Unfinished};
 use crate::parents::Parents;
 use crate::plan::{Plan, PlannedList, digest_of};
-use crate::time::{MINUTE, Point, Scale, Spans};
+use crate::time::{MINUTE, Point, Scale, Spans, Timeline};
 
 /// Takes what is remembered of the plan's lists out of `memory`.
 pub(super) fn begin(plan: &Plan, memory: &mut Memory, now: Point) -> Result<Tree, Error> {
@@ -25,7 +25,12 @@ pub(super) fn begin(plan: &Plan, memory: &mut Memory, now: Point) -> Result<Tree
                 "resume with the settings that it was begun with; only credentials and limits may change",
             ));
     }
-    let mut tree = Tree { lists: Vec::new(), is_over: memory.is_over, pages_at_last_401: None };
+    let mut tree = Tree {
+        lists: Vec::new(),
+        order: Vec::from_iter(0..plan.lists.len()),
+        is_over: memory.is_over,
+        pages_at_last_401: None,
+    };
     for (planned, is_resumed) in plan.lists.iter().zip(resumed) {
         let (old, unfinished) = memory.lists.remove(&planned.name).unwrap_or_default();
         let mut list = ListState::new(planned, old, Mode::new(&plan.options, now));
@@ -35,6 +40,7 @@ pub(super) fn begin(plan: &Plan, memory: &mut Memory, now: Point) -> Result<Tree
         list.pass.identity = identity_of(plan, planned.family);
         tree.lists.push(ListRun::new(list, unfinished, plan));
     }
+    tree.order.sort_by_key(|&index| tree.lists[index].state.turn());
     set_ranges(&mut tree)?;
     relist_lacking_parents(&mut tree);
     for (index, planned) in plan.lists.iter().enumerate() {
@@ -125,6 +131,7 @@ fn take_up(list: &mut ListState, mut unfinished: Unfinished) -> Result<Unfinishe
     (facts.identity, facts.is_timed) = (list.plan.identity(), list.timeline.is_some());
     sync_range::apply_overlap(list)?;
     if let Some((pass, _)) = &unfinished.pass {
+        list.memory.recent.forget_overwritten(list.item_times().is_none());
         list.pass = Pass { now: if pass.now == 0 { now } else { pass.now }, ..pass.clone() };
         if !list.is_resumed {
             // What it has proved stays. Its children are not known to have been walked.
@@ -152,15 +159,21 @@ fn take_up(list: &mut ListState, mut unfinished: Unfinished) -> Result<Unfinishe
     Ok(unfinished)
 }
 
-/// Forgets the list's coverage if a parameter has changed that may select other rows, and says whether one has.
+/// Forgets the list's coverage if something has changed that may select other rows, and says whether it has.
 fn has_ambiguous_change(list: &mut ListState) -> bool {
     let (facts, ambiguous) = (&mut list.memory.facts, list.plan.digest.map_or(0, |digest| digest.ambiguous));
-    if std::mem::replace(&mut facts.ambiguous, ambiguous) == ambiguous || !facts.has_had_a_page {
+    let asking = list.timeline.as_ref().and_then(Timeline::way_of_asking).map(|it| digest_of(&it));
+    let has_other_parameter = std::mem::replace(&mut facts.ambiguous, ambiguous) != ambiguous;
+    let asks_otherwise = std::mem::replace(&mut facts.asking, asking) != asking;
+    if !(has_other_parameter || asks_otherwise) || !facts.has_had_a_page {
         return false;
     }
     (facts.latest, facts.horizon, facts.previous_horizon) = (None, None, None);
     list.memory.requests.map_coverage(|_| Coverage { is_behind: true, ..Coverage::NONE });
-    let change = "a parameter has changed that may be a credential or a filter";
+    let change = match has_other_parameter {
+        true => "a parameter has changed that may be a credential or a filter",
+        false => "the start is sent in another way than before",
+    };
     if list.is_resumed {
         list.pass.findings.is_void = true;
         list.warn(

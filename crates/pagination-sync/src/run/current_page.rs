@@ -39,6 +39,7 @@ pub(super) struct CurrentPage {
 impl CurrentPage {
     /// Takes the first waiting page of the part at `at`.
     pub(super) fn begin(tree: &mut Tree, list: usize, at: usize) -> Option<Self> {
+        tree.lists[list].note_progress(at);
         let ListRun { state, queue, logs, .. } = &mut tree.lists[list];
         review_warnings(&mut queue[at], state);
         let walk = queue.walk_mut(at)?;

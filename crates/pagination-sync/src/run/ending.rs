@@ -9,6 +9,7 @@ use super::hints::set_aside;
 use super::list_run::ListRun;
 use super::list_state::ListState;
 use super::settlement::{Standing, settle};
+use super::stalls;
 use super::tree::Tree;
 use crate::parents::Parents;
 use crate::time::{MINUTE, Point, Timeline};
@@ -48,6 +49,10 @@ pub(super) fn finish(tree: &mut Tree, clock: &Clock) -> Vec<Outcome> {
             note_old_run(&mut list.state, clock, index);
             settle(&mut list.state, standing);
             list.failures.forget_mended(&mut list.state.memory.facts.failed);
+            list.state.memory.facts.stalls.retain(|key| list.queue.iter().any(|it| it.part.key == key));
+            if list.planner.hints.is_empty() {
+                list.state.memory.recent.settle();
+            }
             list.is_settled = true;
         }
     }
@@ -65,18 +70,25 @@ pub(super) fn stop(tree: &mut Tree) -> Result<Verdict, Error> {
 
 /// Prepares a sync that `error` ends at once for [`finish`], so that no family is held in an old pass by it.
 ///
-/// A family that is done is settled. So is one whose stored request has ended the run again before any page, since its
-/// parent may be gone by now. Every other family is resumed by the next run.
+/// A family that is done is settled. So is one that is stuck on requests for children, since their parents may be gone by
+/// now. Every other family is resumed by the next run.
 pub(super) fn interrupt(tree: &mut Tree, error: &Error) {
-    let is_about_a_request = !matches!(error.kind(), ErrorKind::Cancelled | ErrorKind::Credentials);
+    let may_be_a_quota = stalls::review(tree);
     for family in 0..tree.lists.len() {
         let lists = || tree.lists.iter().filter(|list| list.state.plan.family == family);
         let is_done = lists().all(ListRun::is_idle);
-        let is_stuck = is_about_a_request
-            && lists().all(|list| list.state.is_resumed && !list.failures.has_had_an_answer)
-            && lists().any(|list| list.failures.fatal.is_some() && list.state.plan.parent.is_some());
+        let is_stuck = lists().any(|list| list.failures.fatal.is_some() && list.state.plan.parent.is_some())
+            && match error.kind() {
+                ErrorKind::Credentials => false,
+                ErrorKind::Deadline | ErrorKind::WaitTooLong => {
+                    !may_be_a_quota && lists().all(stalls::has_only_stalled_children)
+                }
+                _ => lists().all(|list| list.state.is_resumed && !list.failures.has_had_an_answer),
+            };
         for list in tree.lists.iter_mut().filter(|list| list.state.plan.family == family && !is_done) {
-            list.halt();
+            if !(is_stuck && list.is_idle()) {
+                list.halt();
+            }
             list.is_interrupted = !is_stuck;
         }
     }

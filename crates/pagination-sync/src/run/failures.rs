@@ -8,7 +8,7 @@ use crate::memory::Part;
 
 /// A sync goes on to a request's other ranges, and to the list's other requests, until this many in a row have failed.
 const MOST_IN_A_ROW: u64 = 10;
-/// How many parts that have failed are remembered for the next run.
+/// How many ranges that have failed are remembered for the next run.
 const MOST_KNOWN: usize = 1000;
 /// How many errors of one list are kept.
 const MOST_KEPT: usize = 10;
@@ -17,9 +17,9 @@ const MOST_KEPT: usize = 10;
 pub(super) struct Failures {
     errors: Vec<Error>,
     count: u64,
-    /// How many requests have failed in a row. And the last of them, with how many of its ranges have.
+    /// How many requests have failed in a row, and the last of them.
     in_a_row: u64,
-    last_request: Option<(u64, u64)>,
+    last_request: Option<FailedRequest>,
     /// The marks of the parts that have failed.
     marks: Vec<u64>,
     has_failed_request: bool,
@@ -32,6 +32,14 @@ pub(super) struct Failures {
     pub(super) fatal: Option<Error>,
     /// A 401 that the run has not looked at yet, and whether its request has failed in an earlier run too.
     pub(super) unauthorized: Option<(Error, bool)>,
+}
+
+#[derive(Clone, Copy)]
+struct FailedRequest {
+    key: u64,
+    is_known: bool,
+    /// How many of its ranges have failed in a row.
+    ranges: u64,
 }
 
 impl Failures {
@@ -66,22 +74,33 @@ impl Failures {
         }
     }
 
-    /// Counts a part that has failed, unless it is `known` to have failed in an earlier run. Says whether it was.
+    /// Counts the request and the range of a part that has failed, each unless it is `known` to have failed in an earlier
+    /// run. Says whether the request was.
     ///
     /// So ten parents that are broken for good hold back those after them for one run, and not for ever.
     pub(super) fn count_in_row(&mut self, part: &Part, known: &mut Vec<u64>) -> bool {
-        let mark = xxh3_64_with_seed(&part.range.from.unwrap_or_default().to_le_bytes(), part.key);
-        self.marks.push(mark);
-        if known.contains(&mark) {
-            return true;
+        let range = xxh3_64_with_seed(&part.range.from.unwrap_or_default().to_le_bytes(), part.key);
+        if self.last_request.is_none_or(|last| last.key != part.key) {
+            // Requests have room of their own, so that the many windows of one do not crowd out the others.
+            let is_known = self.mark(part.key, known, 2 * MOST_KNOWN);
+            self.in_a_row += u64::from(!is_known);
+            self.last_request = Some(FailedRequest { key: part.key, is_known, ranges: 0 });
         }
-        if known.len() < MOST_KNOWN {
+        let is_new_range = !self.mark(range, known, MOST_KNOWN);
+        self.last_request.as_mut().is_some_and(|last| {
+            last.ranges += u64::from(is_new_range);
+            last.is_known
+        })
+    }
+
+    /// Says whether `mark` was known.
+    fn mark(&mut self, mark: u64, known: &mut Vec<u64>, most: usize) -> bool {
+        self.marks.push(mark);
+        let is_known = known.contains(&mark);
+        if !is_known && known.len() < most {
             known.push(mark);
         }
-        let ranges = self.last_request.filter(|&(key, _)| key == part.key).map_or(0, |(_, ranges)| ranges);
-        self.in_a_row += u64::from(ranges == 0);
-        self.last_request = Some((part.key, ranges + 1));
-        false
+        is_known
     }
 
     /// Leaves in `known` only what has failed again, unless some requests were not made.
@@ -98,7 +117,7 @@ impl Failures {
     }
 
     pub(super) fn has_too_many_ranges(&self, key: u64) -> bool {
-        self.last_request.is_some_and(|(last, ranges)| last == key && ranges >= MOST_IN_A_ROW)
+        self.last_request.is_some_and(|last| last.key == key && last.ranges >= MOST_IN_A_ROW)
     }
 }
 

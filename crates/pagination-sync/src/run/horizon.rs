@@ -52,15 +52,9 @@ fn by_the_clock(list: &ListState, clock: Point) -> Option<Point> {
         if has_overlap { timeline.overlap().ok()? } else { 0 },
         timeline.spelling.unit(),
     );
-    match (timeline.window().ok()?, range.from) {
-        // The server decides where a period ends, so the next run has to start where one begins.
-        (Some(window), Some(from)) if !timeline.sends_both_ends() => {
-            let (spelling, units) = (&timeline.spelling, window / timeline.spelling.unit());
-            let (from, end) = (spelling.floor(from, spelling.unit()), range.to.map_or(end, |to| to.min(end)));
-            Some(spelling.moved(from, end.saturating_sub(from).div_euclid(units * spelling.unit()) * units))
-        }
-        _ => Some(end),
-    }
+    // The next run has to start where a period begins, so the one that `until` cuts stays open.
+    let end = if timeline.period().is_some() { range.to.map_or(end, |to| to.min(end)) } else { end };
+    Some(timeline.start_of_period(end, range))
 }
 
 /// The time before which an item's children cannot change without the item's changing again.

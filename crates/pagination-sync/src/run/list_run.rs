@@ -18,6 +18,7 @@ use super::recovery::{Recovery, is_fatal, is_refusal, recover};
 use super::request_log::RequestLogs;
 use super::shifts::Shifts;
 use super::splitter::{Splitter, cut_window, splits_for_speed};
+use super::stalls::Stalls;
 use super::values::ValueSource;
 use super::walk_results::{learn_paging, record_whole_walk, review_warnings};
 use super::{page_times, request, sync_range};
@@ -41,6 +42,7 @@ pub(super) struct ListRun {
     pub(super) logs: RequestLogs,
     pub(super) fresh_items: FreshItems,
     pub(super) failures: Failures,
+    pub(super) stalls: Stalls,
     /// Its pass has become coverage, and is not stored.
     pub(super) is_settled: bool,
     /// The run has ended before it, for the failure of some list.
@@ -79,6 +81,7 @@ impl ListRun {
             logs: RequestLogs::default(),
             fresh_items: FreshItems::default(),
             failures: Failures::default(),
+            stalls: Stalls::default(),
             is_settled: false,
             is_interrupted: false,
             splitter: Splitter::default(),
@@ -100,7 +103,9 @@ impl ListRun {
             ..Work::default()
         };
         let parked = self.failures.parked.iter().map(|(slot, _)| slot);
-        for part in parked.chain(self.queue.iter()).map(|slot| slot.part.clone()) {
+        for part in
+            parked.chain(self.queue.iter()).chain(&self.stalls.postponed).map(|slot| slot.part.clone())
+        {
             match plan.holds_a_secret(&part.parents) {
                 true => work.orphans.push(Part { parents: Parents::default(), ..part }),
                 false => work.parts.push(part),
@@ -137,6 +142,7 @@ impl ListRun {
     pub(super) fn set_clock(&mut self, start: Start) {
         self.state.pass.start.get_or_insert(start);
         if !std::mem::replace(&mut self.has_clock, true) && sync_range::is_clock_off(&self.state, start) {
+            self.stalls.put_back(&mut self.queue);
             replan(&mut self.queue, &mut self.state, |list| sync_range::correct_by_the_clocks(list, start));
         }
     }
@@ -147,13 +153,14 @@ impl ListRun {
 
     /// Whether it has nothing to do in this attempt, unless its parents give it more.
     pub(super) fn is_idle(&self) -> bool {
-        let has_work = self.backlog() > 0 || self.values.is_some();
+        let has_work = self.backlog() > 0 || self.values.is_some() || !self.stalls.postponed.is_empty();
         self.failures.fatal.is_none() && (self.failures.is_halted || !has_work)
     }
 
     /// Makes no more requests in this attempt. The parts stay, for a run that resumes it.
     pub(super) fn halt(&mut self) {
         self.queue.drop_walks();
+        self.stalls.put_back(&mut self.queue);
         self.failures.is_halted = true;
     }
 
@@ -178,6 +185,7 @@ impl ListRun {
         self.logs.of(&self.queue[at].part).has_failed = true;
         let (key, is_set_aside) =
             (self.queue[at].part.key, self.state.mode.is_incremental && !is_fatal(&error));
+        self.stalls.note_error(key, &error, true);
         let is_known = is_set_aside
             && self.failures.count_in_row(&self.queue[at].part, &mut self.state.memory.facts.failed);
         // Credentials that a parent has given are its own matter.
@@ -292,11 +300,11 @@ impl ListRun {
             return;
         };
         let Some(page) = walk.receive() else {
-            if let Some(Err(error)) = walk.member.outcome()
-                && is_not_modified(error, state)
-                && let Some(headers) = error.headers()
-            {
-                state.date = Some(clock.date_of(headers, now));
+            if let Some(Err(error)) = walk.member.outcome() {
+                self.stalls.note_error(part.key, error, false);
+                if let Some(headers) = error.headers().filter(|_| is_not_modified(error, state)) {
+                    state.date = Some(clock.date_of(headers, now));
+                }
             }
             return;
         };
@@ -363,7 +371,15 @@ impl ListRun {
             _ => record_whole_walk(&mut self.queue, at, &walk, &mut self.logs, state),
         }
         self.failures.add_success();
+        self.note_progress(at);
         self.remove(at);
+    }
+
+    /// Says that the part at `at` has had a page taken, or has ended well.
+    pub(super) fn note_progress(&mut self, at: usize) {
+        let part = &self.queue[at].part;
+        self.stalls.has_moved |= part.role != Role::Relist;
+        self.state.memory.facts.stalls.retain(|key| key != part.key);
     }
 
     /// Tries a part that has failed in another way, drops it, or fails the list.

@@ -90,6 +90,11 @@ impl ListState {
         self.plan.delivers_changes
     }
 
+    /// The lists whose passes are oldest send their requests first, or a deadline or a quota could leave the last out of every run.
+    pub(super) fn turn(&self) -> (Point, bool) {
+        (self.pass.now, !self.is_resumed)
+    }
+
     /// The timeline, if the items have times.
     pub(super) fn item_times(&self) -> Option<&Timeline> {
         self.timeline.as_ref().filter(|timeline| !timeline.is_by_clock())

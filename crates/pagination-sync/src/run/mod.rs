@@ -17,6 +17,7 @@
 //! | `current_page`, `row_filter`, `strays` | which items are delivered |
 //! | `moved` | whether an item's old version has followed its new one |
 //! | `recovery`, `failures` | whether a part that has failed is tried in another way, and whether its list goes on |
+//! | `stalls` | which requests have to go last |
 //! | `ending`, `settlement`, `horizon` | how the run ends, and how far coverage grows |
 //!
 //! Nothing here does I/O. Walks are opened on a `WalkGroup`, which has the transport and its clock.
@@ -46,6 +47,7 @@ mod scheduler;
 mod settlement;
 mod shifts;
 mod splitter;
+mod stalls;
 mod strays;
 mod sync_range;
 mod tree;
@@ -157,6 +159,7 @@ impl Run {
             }
             let mut has_moved = self.tree.receive(walks, &mut self.clock, cx);
             has_moved |= self.tree.close_parts();
+            stalls::postpone(&mut self.tree);
             // With concurrency, requests leave before a page is handed over, so that they run while it is worked on.
             while self.options.group.concurrency() > 1 && scheduler.request(&mut self.tree, walks) {
                 has_moved = true;
@@ -184,7 +187,7 @@ impl Run {
                 scheduler.hold_parents();
             } else if parents.is_pending() || self.tree.requests_in_flight() > 0 {
                 return Poll::Pending;
-            } else if !scheduler.release_parents() {
+            } else if !scheduler.release_parents() && !stalls::release(&mut self.tree) {
                 return Poll::Ready(Err(crate::stored::damaged()));
             }
         }

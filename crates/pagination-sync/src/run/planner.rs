@@ -61,7 +61,10 @@ impl Asked {
         };
         // A request without an end gets all from its start on, so a second one would get nothing new.
         let can_ask_for_holes = timeline.sends_both_ends() || timeline.has_window();
-        let merged = |spans: Spans| if can_ask_for_holes { spans } else { spans.hull() };
+        let merged = |spans: Spans| match can_ask_for_holes {
+            true => spans.with_starts(|from| timeline.start_of_period(from, list.pass.range)),
+            false => spans.hull(),
+        };
         Self { all: merged(rows.with(&for_children)), rows: merged(rows) }
     }
 

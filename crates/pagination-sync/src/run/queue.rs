@@ -121,6 +121,13 @@ impl Queue {
         self.slots.retain(keeps);
     }
 
+    /// Takes out parts that have no open walk.
+    pub(super) fn extract(&mut self, is_taken: impl Fn(&Slot) -> bool) -> VecDeque<Slot> {
+        let (taken, kept) = self.slots.drain(..).partition(is_taken);
+        self.slots = kept;
+        taken
+    }
+
     pub(super) fn replace(&mut self, at: usize, pieces: Vec<Slot>) {
         self.remove(at);
         pieces.into_iter().rev().for_each(|piece| self.insert(at, piece));

@@ -38,7 +38,14 @@ impl RequestLogs {
         if let Some(start) = logs.iter().filter(|log| !log.has_failed).find_map(|log| log.refused_before) {
             report_refused_start(start, part, list);
         }
-        let [_, log] = logs;
+        let [relisted, log] = logs;
+        if relisted.skipped_ranges > 0 {
+            let message = format!(
+                "skipped {} of the ranges of time that earlier runs have read, so a list below that is read whole lacks their children",
+                relisted.skipped_ranges
+            );
+            list.warn(&part.parents, Warning::remark(WarningKind::MissingPage, message));
+        }
         for range in log.strays.senders_of_missing_rows().ranges() {
             list.mark_doubted(part, range);
             list.memory.facts.has_strays = true;

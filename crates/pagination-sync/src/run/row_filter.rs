@@ -29,6 +29,8 @@ pub(super) struct RowFilter {
     is_delivered: bool,
     /// The walk goes on after rows that it has delivered.
     is_resumed: bool,
+    /// An earlier walk has delivered some of its rows.
+    repeats_rows: bool,
     is_counted: bool,
 }
 
@@ -60,7 +62,8 @@ impl RowFilter {
             unbegun,
             coverage,
             is_delivered: list.plan.is_delivered && part.role == Role::Read,
-            is_resumed: is_resumed && !part.repeats_rows,
+            is_resumed,
+            repeats_rows: part.repeats_rows,
             is_counted: part.may_have_shifted || page.is_counted(),
         }
     }
@@ -78,6 +81,7 @@ impl RowFilter {
             let fate = self.without_a_time(page, index, list);
             if fate.is_delivered {
                 self.look_for_shared_end(page, index, strays, list);
+                self.look_for_late_period(page, index, list);
             }
             return Some(fate);
         };
@@ -226,13 +230,26 @@ impl RowFilter {
         }
     }
 
+    /// A period's rows show how things were then. Without times, an output cannot tell that they are older than its own.
+    fn look_for_late_period(&self, page: &Page, index: usize, list: &mut ListState) {
+        let later = || self.coverage.rows.without(&Spans::all().before(self.own.to.or(Some(Point::MAX))));
+        let is_a_period = list.timeline.as_ref().is_some_and(Timeline::asks_for_periods);
+        if is_a_period && page.item_id(index).is_some() && !later().is_empty() {
+            let message = "rows of an earlier period came after those of later ones; where an id is in both, its older version is now the last";
+            list.remark(WarningKind::ListChanged, message);
+        }
+    }
+
     fn recent_row(&self, page: &Page, index: usize, time: Point, seed: u64) -> RecentRow {
         let digest = xxh3_64_with_seed(page.raw_item(index).compact().as_bytes(), seed);
-        RecentRow { time, digest, id: id_digest(page, index).unwrap_or(0) as u32, request: self.key as u32 }
+        // With the seed, the rows of two periods that share an id are not taken for versions of one row.
+        let id = page.item_id(index).map_or(0, |id| xxh3_64_with_seed(id.raw().as_bytes(), seed ^ self.key));
+        RecentRow { time, digest, id: id as u32, request: self.key as u32 }
     }
 
     fn matching(&self, row: &RecentRow) -> Matching {
-        match (self.is_counted && row.id != 0, self.is_resumed) {
+        // Without an id, nothing shows which of two walks has delivered an equal row, so it is repeated rather than lost.
+        match (self.is_counted && row.id != 0, self.is_resumed && !(self.repeats_rows && row.id != 0)) {
             // New rows push a counted list along, so that one row can come on two pages.
             (true, _) => Matching::Any,
             (false, true) => Matching::OnceIfSettled,

@@ -89,7 +89,8 @@ impl Scheduler {
     pub(super) fn request(&self, tree: &mut Tree, walks: &mut WalkGroup) -> bool {
         let free = self.concurrency.saturating_sub(tree.requests_in_flight());
         let (mut asked, mut ahead) = (0, tree.lists.iter().map(pages_ahead).sum::<usize>());
-        for index in 0..tree.lists.len() {
+        for place in 0..tree.lists.len() {
+            let index = tree.order[place];
             if asked == free || !self.may_go_on(tree, index) {
                 continue;
             }

@@ -18,6 +18,8 @@ use crate::time::Point;
 pub(super) struct Tree {
     /// In the order of the plan.
     pub(super) lists: Vec<ListRun>,
+    /// The lists by their [turns](super::list_state::ListState::turn).
+    pub(super) order: Vec<usize>,
     /// Every part has ended.
     pub(super) is_over: bool,
     /// How many pages the run had had when a request was last answered with 401.

@@ -10,7 +10,7 @@ use base64::prelude::BASE64_STANDARD as BASE64;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::v2;
-use crate::memory::{ListMemory, Memory, RecentRow, Requests};
+use crate::memory::{ListMemory, Memory, RecentRow, Requests, RowKey};
 use crate::time::Point;
 
 const DIGESTS_IN_A_LINE: usize = 8192;
@@ -63,6 +63,12 @@ pub(super) fn read(text: &str, digest: u64, memory: &mut Memory) -> Option<()> {
                 list.recent.load(line.bytes.as_chunks().0.iter().filter_map(row_of));
                 return Some(());
             }
+            "resent" => {
+                let words = Vec::from_iter(line.keys());
+                let rows = words.as_chunks().0.iter().map(|&[digest, time]| (digest, time.cast_signed()));
+                list.recent.load_resent(rows);
+                return Some(());
+            }
             _ => return None,
         };
         let entry = serde_json::from_str::<v2::Entry>(line.entry).ok()?.into();
@@ -83,7 +89,7 @@ impl Journal {
                 &list.parent_versions,
                 list.parent_versions.iter(),
             );
-            journal.write_rows(&mut text, name, list.recent.rows());
+            journal.write_rows(&mut text, name, (list.recent.rows(), list.recent.resent()));
         }
         (journal, text)
     }
@@ -132,10 +138,15 @@ impl Journal {
         lines.into_iter().for_each(|(index, bytes)| write(index, bytes));
     }
 
-    fn write_rows(&mut self, text: &mut String, name: &str, rows: &[RecentRow]) {
+    fn write_rows(&mut self, text: &mut String, name: &str, (rows, resent): (&[RecentRow], &[RowKey])) {
         for rows in rows.chunks(DIGESTS_IN_A_LINE) {
             let bytes = Vec::from_iter(rows.iter().map(bytes_of));
             self.write(text, &format!("{name} rows {}", BASE64.encode(bytes.as_flattened())));
+        }
+        for rows in resent.chunks(DIGESTS_IN_A_LINE) {
+            let words =
+                Vec::from_iter(rows.iter().flat_map(|row| [row.0.to_le_bytes(), row.1.to_le_bytes()]));
+            self.write(text, &format!("{name} resent {}", BASE64.encode(words.as_flattened())));
         }
     }
 

@@ -10,7 +10,9 @@ use pagination_core::internal::Doubts;
 use serde::{Deserialize, Serialize};
 
 use super::convert::{convert, stored_struct};
-use crate::memory::{self, Census, Counts, DetectedPaging, InRun, ListMemory, Role, Start, Unfinished};
+use crate::memory::{
+    self, Census, Counts, DetectedPaging, InRun, ListMemory, Role, StalledRequests, Start, Unfinished,
+};
 use crate::parents::Parents;
 use crate::time::{Point, Range, Scale, Shape, Spans};
 
@@ -35,6 +37,7 @@ stored_struct!(List {
 convert!(memory::Facts => Facts {
     identity: u64,
     ambiguous: u32,
+    asking: Option<u64>,
     is_timed: bool,
     has_had_a_page: bool,
     paging: Option<DetectedPaging>,
@@ -56,6 +59,7 @@ convert!(memory::Facts => Facts {
     children: Option<u64>,
     census: Option<Census>,
     failed: Vec<u64>,
+    stalls: StalledRequests,
 });
 
 convert!(memory::Pass => Pass {

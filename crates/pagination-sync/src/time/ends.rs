@@ -81,12 +81,40 @@ impl Timeline {
     /// range ends on the 16th. `None` if the margins leave no room, as in a window of one day.
     pub(crate) fn end_of_window(&self, from: Point, window: Point, shape: Shape) -> Option<Point> {
         let (spelling, unit) = (&self.spelling, self.spelling.unit());
+        if self.period().is_some() {
+            return Some(spelling.moved_by_steps(spelling.floor(from, unit), 1, window));
+        }
         let shape = if self.is_by_clock() { Shape::Exact } else { shape };
         let last = spelling.moved(spelling.floor(spelling.start_sent(from, shape), unit), window / unit);
         // The end that is sent lies past the range's own if items are coarser than requests, or in the hour that comes twice.
         let overshoot =
             spelling.floor(spelling.end_sent(last, shape), spelling.request_unit()).saturating_sub(last);
         Some(spelling.floor(last.saturating_sub(overshoot.max(0)), unit)).filter(|&end| end > from)
+    }
+
+    /// The window, if a request names only its start. The server then decides where each period ends.
+    pub(crate) fn period(&self) -> Option<Point> {
+        self.window().ok()?.filter(|_| !self.sends_both_ends())
+    }
+
+    /// Where the period starts that holds `point`, in a list whose range is `whole`. It is `point` where any start will do.
+    pub(crate) fn start_of_period(&self, point: Point, whole: Range) -> Point {
+        let (Some(period), Some(since)) = (self.period(), whole.from) else { return point };
+        let first = self.spelling.floor(since, self.spelling.unit());
+        // Days of 23 or 25 hours can put this count off by one.
+        let count = point.saturating_sub(first).div_euclid(period);
+        let starts =
+            [1, 0, -1].map(|more| self.spelling.moved_by_steps(first, count.saturating_add(more), period));
+        starts.into_iter().find(|&start| start <= point).map_or(point, |start| start.max(since.min(point)))
+    }
+
+    /// How a list without times asks for a range. Nothing that it gets can show whether the server understood that.
+    pub(crate) fn way_of_asking(&self) -> Option<Vec<String>> {
+        let spelled = |day: Point| self.spelling.write(day * DAY).map(|it| it.to_text().into_owned());
+        let (target, period) = (self.targets().0.filter(|_| self.is_by_clock())?, self.period().unwrap_or(0));
+        // A day of winter and one of summer show the format, and the zone as far as that matters.
+        let samples = [18_280, 18_460].into_iter().flat_map(spelled);
+        Some(samples.chain([target.to_owned(), period.to_string()]).collect())
     }
 
     /// The times that a server which filters by this field can answer `range` with.

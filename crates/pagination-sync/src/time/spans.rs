@@ -54,6 +54,11 @@ impl Spans {
         self.within(&Self::merged(vec![(Point::MIN, end.unwrap_or(Point::MIN))]))
     }
 
+    /// Moves the start of each range to where `moved` says.
+    pub(crate) fn with_starts(&self, moved: impl Fn(Point) -> Point) -> Self {
+        Self::merged(self.0.iter().map(|&(from, to)| (moved(from), to)).collect())
+    }
+
     /// Moves the end of each range to where `moved` says.
     pub(crate) fn with_ends(&self, moved: impl Fn(Point) -> Point) -> Self {
         Self::merged(self.0.iter().map(|&(from, to)| (from, moved(to))).collect())

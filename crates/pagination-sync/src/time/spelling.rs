@@ -6,7 +6,7 @@ use pagination_core::{Error, ErrorKind, Remedy};
 use serde::{Deserialize, Serialize};
 
 use super::format::{Format, Stamp, Unreadable, zoned};
-use super::{DAY, Point, SECOND, Shape, Time};
+use super::{DAY, MINUTE, Point, SECOND, Shape, Time};
 use crate::error::setup;
 
 /// What a list's times are.
@@ -141,11 +141,14 @@ impl Spelling {
             .ok_or_else(|| setup("a time is too far from today to be sent"))
     }
 
-    /// Cuts `point` to `unit`. A day starts at midnight in the list's zone.
+    /// Cuts `point` to `unit`. Days and hours start where they do in the list's zone.
     pub(crate) fn floor(&self, point: Point, unit: Point) -> Point {
-        let start_of_day = || zoned(point, self.zone.as_ref())?.start_of_day().ok();
-        let day = if unit == DAY { start_of_day() } else { None };
-        day.map_or(point.saturating_sub(point.rem_euclid(unit.max(1))), |day| day.timestamp().as_nanosecond())
+        let local = if unit > MINUTE { zoned(point, self.zone.as_ref()) } else { None };
+        if let Some(day) = local.as_ref().filter(|_| unit == DAY).and_then(|it| it.start_of_day().ok()) {
+            return day.timestamp().as_nanosecond();
+        }
+        let offset = local.map_or(0, |time| Point::from(time.offset().seconds()) * SECOND);
+        point.saturating_sub((point + offset).rem_euclid(unit.max(1)))
     }
 
     /// For messages.
@@ -154,15 +157,20 @@ impl Spelling {
         time.map_or_else(|| point.to_string(), |time| time.timestamp().to_string())
     }
 
-    /// Goes by the calendar if the unit is a day, since a zone's day may have 23 or 25 hours.
     pub(crate) fn moved(&self, point: Point, units: Point) -> Point {
+        self.moved_by_steps(point, units, self.unit)
+    }
+
+    /// Goes by the calendar if a step is whole days, since a zone's day may have 23 or 25 hours.
+    pub(super) fn moved_by_steps(&self, point: Point, count: Point, step: Point) -> Point {
+        let length = step.saturating_mul(count);
         let by_calendar = || {
-            let days = jiff::Span::new().try_days(i64::try_from(units).ok()?).ok()?;
+            let days = jiff::Span::new().try_days(i64::try_from(length / DAY).ok()?).ok()?;
             zoned(point, self.zone.as_ref())?.checked_add(days).ok()
         };
-        match if self.unit == DAY { by_calendar() } else { None } {
+        match if step % DAY == 0 && self.scale() == Some(Scale::Instant) { by_calendar() } else { None } {
             Some(time) => time.timestamp().as_nanosecond(),
-            None => point.saturating_add(self.unit.saturating_mul(units)),
+            None => point.saturating_add(length),
         }
     }
 }

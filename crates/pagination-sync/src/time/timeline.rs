@@ -281,7 +281,8 @@ impl Timeline {
     /// What an unfinished run depends on.
     pub(crate) fn run_identity(&self) -> String {
         let Time { since, until, send_since, send_until, .. } = &self.settings;
-        [since, until, send_since, send_until].map(|text| text.as_deref().unwrap_or_default()).join("\n")
+        let ends = [since, until, send_since, send_until].map(|text| text.clone().unwrap_or_default());
+        [ends.to_vec(), self.way_of_asking().unwrap_or_default()].concat().join("\n")
     }
 }
 

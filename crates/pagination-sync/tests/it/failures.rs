@@ -186,8 +186,10 @@ fn a_stored_request_that_ends_the_run_again_is_given_up() {
 
     feed.put_in("/notes", row(2, 2 * DAY));
     feed.set().lists.insert("/rows".into(), vec![row(3, 0)]);
-    assert_eq!(mirror.run().ids_of("notes"), [2]);
-    assert_eq!(mirror.run().proved(), [3, 3]);
+    assert_eq!(
+        [mirror.run().ids(), mirror.run().ids(), mirror.run().proved()],
+        [vec![], vec![3, 2], vec![3]]
+    );
 }
 
 #[test]
@@ -215,4 +217,17 @@ fn a_strict_run_fails_for_a_doubt_at_a_limit_too() {
         .max_pages(2);
     assert_eq!(run(&job, &api).verdict, Verdict::Doubted);
     run(&job.strict(), &api).fails_with("may not be whole");
+}
+
+#[test]
+fn broken_parents_are_known_again_under_a_start_that_moves() {
+    let feed = family().1;
+    feed.put_in("/11", row(11, 9 * DAY));
+    let api = Switch::on().refusing(feed.api(), 403, |it| it.path() != "/11");
+    let job = |day| {
+        let time = since().since(format!("2020-01-0{day}"));
+        job_of(List::new("rows", by_cursor("{n}")).time(time)).each("n", 1..=11)
+    };
+    let mut mirror = Mirror::new(job(1), &api);
+    assert_eq!([mirror.run().ids(), mirror.change_to(job(2)).run().ids()], [vec![], vec![11]]);
 }

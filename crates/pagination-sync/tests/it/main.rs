@@ -12,6 +12,7 @@ mod outputs;
 mod ranges;
 mod requests;
 mod simulation;
+mod stalls;
 mod state;
 mod support;
 mod tracker;

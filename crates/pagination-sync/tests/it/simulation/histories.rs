@@ -64,6 +64,8 @@ fn simulate(chance: &mut Rng) {
     let network = Network::new(ApiServer::new(&api, chance), chance);
     network.state().delay = 0..=[20, 500, 3000][chance.usize(..3)];
     let runs = chance.usize(1..=3) + usize::from(!api.twists.is_empty() && chance.bool());
+    // A request goes last only once two runs have ended on it.
+    let runs = runs + 2 * usize::from(api.twists.has(Twist::ParentsThrottled));
     let (usual_errors, errors) = draw_clock_errors(&api, runs, chance);
     let mut history = History {
         client: Client::new(&api, &network),

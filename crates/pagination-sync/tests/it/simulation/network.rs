@@ -125,7 +125,11 @@ impl<S: Server> stream::Transport for Network<S> {
         self.travel().await;
         let date = crate::support::http_date(server_now / 1000).parse().unwrap();
         let status = answer.as_ref().err().map_or(200, |&status| status);
-        exchange.head(status.try_into().unwrap(), HeaderMap::from_iter([(http::header::DATE, date)]));
+        let mut headers = HeaderMap::from_iter([(http::header::DATE, date)]);
+        if status == 429 {
+            headers.insert(http::header::RETRY_AFTER, 999_999.into());
+        }
+        exchange.head(status.try_into().unwrap(), headers);
         exchange.body(answer.unwrap_or_default().as_bytes())
     }
 

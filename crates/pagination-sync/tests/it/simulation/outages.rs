@@ -17,6 +17,8 @@ pub(super) struct Outages {
     broken_for_good: Vec<i64>,
     /// A parent whose children answer 404.
     skipped: Option<i64>,
+    /// A parent whose children answer 429.
+    throttled: Option<i64>,
     /// A parent and a time. A range of its children that holds the time answers 404.
     skipped_window: Option<(i64, i64)>,
     /// What the list `other` answers.
@@ -30,6 +32,8 @@ impl Outages {
             self.other_status
         } else if self.broken == Some(parent) || self.broken_for_good.contains(&parent) {
             Some(500)
+        } else if self.throttled == Some(parent) {
+            Some(429)
         } else {
             let is_window_skipped =
                 self.skipped_window.is_some_and(|(id, time)| id == parent && range.contains(&time));
@@ -54,6 +58,9 @@ impl Outages {
         if begins(Twist::ParentsFail) {
             self.broken = choose(has_values);
         }
+        if begins(Twist::ParentsThrottled) {
+            self.throttled = choose(has_values);
+        }
         if begins(Twist::ParentsSkipped) {
             self.skipped = choose(has_values);
         }
@@ -67,7 +74,7 @@ impl Outages {
     }
 
     pub(super) fn end(&mut self, now: i64) {
-        (self.broken, self.other_status) = (None, None);
+        (self.broken, self.throttled, self.other_status) = (None, None, None);
         let skipped = [self.skipped.take(), self.skipped_window.take().map(|(id, _)| id)];
         for id in skipped.into_iter().flatten() {
             trace!("{:>9} + {id} is no longer skipped", show(now));

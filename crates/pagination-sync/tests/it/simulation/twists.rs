@@ -12,6 +12,8 @@ pub(super) enum Twist {
     ParentsFail,
     /// A parent's children answer 404 for some runs, while the parent is listed.
     ParentsSkipped,
+    /// A parent's children answer 429 for some runs, with a wait that ends each run.
+    ParentsThrottled,
     /// One window of a request answers 404 for some runs.
     WindowsSkipped,
     /// The top list is walked for each of some values, which change and may include a wrong one.
@@ -51,7 +53,7 @@ pub(super) enum Twist {
 
 use Twist::*;
 
-const ALL: [Twist; 25] = [
+const ALL: [Twist; 26] = [
     ParentsGo,
     ParentsFail,
     ParentsSkipped,
@@ -77,6 +79,7 @@ const ALL: [Twist; 25] = [
     StateAsText,
     ByClock,
     CutShort,
+    ParentsThrottled,
 ];
 
 #[derive(Debug, Clone)]
