@@ -20,10 +20,16 @@ pub(super) fn read(
         let would_overlap = list.mode.is_incremental
             && timeline.spelling.scale() == Some(Scale::Instant)
             && !timeline.asks_for_periods()
-            && !timeline.is_overlap_given();
+            && timeline.overlap().is_ok_and(|overlap| overlap > 0);
         let lacks_ids = (0..page.len()).any(|index| page.item_id(index).is_none());
         if lacks_ids && !std::mem::replace(&mut facts.lacks_ids, true) && would_overlap {
-            let message = "the items have neither a time nor an id, so runs do not overlap; if rows can appear late, set `overlap`";
+            let outcome = match timeline.is_overlap_given() {
+                true => {
+                    "a new row that equals one of the last run may be dropped as a repeat; an `overlap` of 0 keeps it"
+                }
+                false => "runs do not overlap; if rows can appear late, set `overlap`",
+            };
+            let message = format!("the items have neither a time nor an id, so {outcome}");
             list.remark(WarningKind::ListChanged, message);
         }
         return Ok(Vec::new());

@@ -113,7 +113,8 @@ fn without_ids_runs_overlap_only_if_that_is_asked_for() {
     assert!(next.items.len() == 1 && !next.requests[0].contains("23%3A55"), "{:?}", next.requests);
 
     let mut mirror = Mirror::new(rows(time.overlap(days(1))), &api);
-    assert_eq!([mirror.run().items.len(), mirror.run_at(NOW + DAY).items.len()], [1, 0]);
+    assert_eq!(mirror.run().warns_of("dropped as a repeat").items.len(), 1);
+    assert!(mirror.run_at(NOW + DAY).items.is_empty());
 }
 
 #[test]
