@@ -101,8 +101,17 @@ pub(crate) struct Facts {
 pub(crate) struct StalledRequests {
     /// How many runs have, since the request's last page.
     pub(crate) counts: BTreeMap<u64, u32>,
-    /// Those that are made after all others, each with its place among those of all lists.
-    pub(crate) last: BTreeMap<u64, u64>,
+    /// Those that are made after all others.
+    pub(crate) last: BTreeMap<u64, Postponement>,
+}
+
+/// It is part of the stored form.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Postponement {
+    /// Its place among those of all lists.
+    pub(crate) place: u64,
+    /// How many more runs may leave the request out before it gets its usual place back.
+    pub(crate) runs_left: u32,
 }
 
 impl StalledRequests {

@@ -77,14 +77,18 @@ pub(super) fn interrupt(tree: &mut Tree, error: &Error) {
     for family in 0..tree.lists.len() {
         let lists = || tree.lists.iter().filter(|list| list.state.plan.family == family);
         let is_done = lists().all(ListRun::is_idle);
-        let is_stuck = lists().any(|list| list.failures.fatal.is_some() && list.state.plan.parent.is_some())
-            && match error.kind() {
-                ErrorKind::Credentials => false,
-                ErrorKind::Deadline | ErrorKind::WaitTooLong => {
-                    !may_be_a_quota && lists().all(stalls::has_only_stalled_children)
-                }
-                _ => lists().all(|list| list.state.is_resumed && !list.failures.has_had_an_answer),
-            };
+        let has_fatal_child =
+            lists().any(|list| list.failures.fatal.is_some() && list.state.plan.parent.is_some());
+        let is_stuck = match error.kind() {
+            ErrorKind::Credentials => false,
+            ErrorKind::Deadline | ErrorKind::WaitTooLong => {
+                !(has_fatal_child && may_be_a_quota) && lists().all(stalls::has_only_stalled_children)
+            }
+            _ => {
+                has_fatal_child
+                    && lists().all(|list| list.state.is_resumed && !list.failures.has_had_an_answer)
+            }
+        };
         for list in tree.lists.iter_mut().filter(|list| list.state.plan.family == family && !is_done) {
             if !(is_stuck && list.is_idle()) {
                 list.halt();

@@ -377,9 +377,7 @@ impl ListRun {
 
     /// Says that the part at `at` has had a page taken, or has ended well.
     pub(super) fn note_progress(&mut self, at: usize) {
-        let part = &self.queue[at].part;
-        self.stalls.has_moved |= part.role != Role::Relist;
-        self.state.memory.facts.stalls.retain(|key| key != part.key);
+        self.stalls.note_progress(&self.queue[at].part, &mut self.state.memory.facts.stalls);
     }
 
     /// Tries a part that has failed in another way, drops it, or fails the list.

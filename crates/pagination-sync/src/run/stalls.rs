@@ -7,6 +7,7 @@ use pagination_core::{Error, ErrorKind};
 use super::list_run::ListRun;
 use super::queue::{Queue, Slot};
 use super::tree::Tree;
+use crate::memory::{Part, Postponement, Role, StalledRequests};
 
 /// Of one list, in one attempt.
 #[derive(Default)]
@@ -19,12 +20,21 @@ pub(super) struct Stalls {
     throttled: Option<u64>,
     late: Option<u64>,
     /// The list has read something that earlier attempts had not.
-    pub(super) has_moved: bool,
+    has_moved: bool,
+    /// A request that had stalled has been answered.
+    has_recovered: bool,
 }
 
 impl Stalls {
     pub(super) fn put_back(&mut self, queue: &mut Queue) {
         self.postponed.drain(..).for_each(|slot| queue.push(slot));
+    }
+
+    /// Takes a page of `part`, or the good end of its walk.
+    pub(super) fn note_progress(&mut self, part: &Part, stalled: &mut StalledRequests) {
+        self.has_moved |= part.role != Role::Relist;
+        self.has_recovered |= stalled.counts.contains_key(&part.key);
+        stalled.retain(|key| key != part.key);
     }
 
     /// One request's `Retry-After` fails all others too, but only its own error has a status.
@@ -50,11 +60,11 @@ pub(super) fn postpone(tree: &mut Tree) {
     }
 }
 
-/// Gives its turn to the postponed request whose last stall is longest ago, and says whether there was any.
+/// Gives its turn to the postponed request whose last turn is longest ago, and says whether there was any.
 pub(super) fn release(tree: &mut Tree) -> bool {
     let places = tree.lists.iter().enumerate().flat_map(|(index, list)| {
         let keys = list.stalls.postponed.iter().map(|slot| slot.part.key);
-        keys.map(move |key| (list.state.memory.facts.stalls.last.get(&key).copied(), index, key))
+        keys.map(move |key| (list.state.memory.facts.stalls.last.get(&key).map(|it| it.place), index, key))
     });
     let Some((_, index, key)) = places.min() else { return false };
     let ListRun { stalls, queue, .. } = &mut tree.lists[index];
@@ -66,35 +76,47 @@ pub(super) fn release(tree: &mut Tree) -> bool {
 /// Counts the stall of a run that has been ended, if it was one.
 ///
 /// A request may only have met a spent quota, and would never be made if it went last in every run. So it gets its place
-/// back once it has waited in vain, and keeps it for twice as many stalls each time. Says whether this stall is one of
-/// those, so that its pass must not be given up either.
+/// back after it has been left out of as many runs as it has had stalls, and keeps it until those have doubled. The one
+/// outlasts any spent quota, and the other leaves the remaining requests their share of the runs. Says whether the
+/// request keeps its place, so that its pass must not be given up either.
 pub(super) fn review(tree: &mut Tree) -> bool {
+    count_left_out(tree);
     let find = |key: fn(&Stalls) -> Option<u64>| {
         tree.lists.iter().enumerate().rev().find_map(|(index, list)| Some((index, key(&list.stalls)?)))
     };
-    let stalled = find(|it| it.throttled).or(find(|it| it.late)).filter(|&(index, _)| {
-        // What a list has read whose turn came later took nothing from this one.
-        let turn = tree.lists[index].state.turn();
-        !tree.lists.iter().any(|list| list.stalls.has_moved && list.state.turn() <= turn)
-    });
-    if let Some((index, key)) = stalled {
-        let places = tree.lists.iter().flat_map(|list| list.state.memory.facts.stalls.last.values());
-        let place = places.max().map_or(0, |last| last.saturating_add(1));
-        let stalls = &mut tree.lists[index].state.memory.facts.stalls;
-        let count = stalls.counts.entry(key).and_modify(|it| *it = it.saturating_add(1)).or_insert(1);
-        if count.is_power_of_two() || stalls.last.contains_key(&key) {
-            stalls.last.insert(key, place);
+    let Some((index, key)) = find(|it| it.throttled).or(find(|it| it.late)) else { return false };
+    // What a list has read whose turn came later took nothing from this one.
+    let turn = tree.lists[index].state.turn();
+    let is_stall = !tree.lists.iter().any(|list| list.stalls.has_moved && list.state.turn() <= turn);
+    let postponed = tree.lists.iter().flat_map(|list| list.state.memory.facts.stalls.last.values());
+    let place = postponed.map(|it| it.place.saturating_add(1)).max().unwrap_or(0);
+
+    let StalledRequests { counts, last } = &mut tree.lists[index].state.memory.facts.stalls;
+    if let Some(postponement) = last.get_mut(&key) {
+        postponement.place = place;
+    } else if is_stall {
+        let count = *counts.entry(key).and_modify(|it| *it = it.saturating_add(1)).or_insert(1);
+        if !count.is_power_of_two() {
+            return true;
         }
-        return !count.is_power_of_two();
-    }
-    if tree.lists.iter().all(|list| list.stalls.released.is_empty()) {
-        for ListRun { state, stalls, queue, .. } in &mut tree.lists {
-            for slot in queue.iter().chain(&stalls.postponed) {
-                state.memory.facts.stalls.last.remove(&slot.part.key);
-            }
-        }
+        last.insert(key, Postponement { place, runs_left: count });
     }
     false
+}
+
+/// Counts a run that has spent its time or its quota on other requests than the postponed ones.
+///
+/// A run that ends on the first of them does not count. It has read all else, and the next run tries another.
+fn count_left_out(tree: &mut Tree) {
+    let any = |has: fn(&Stalls) -> bool| tree.lists.iter().any(|list| has(&list.stalls));
+    if any(|it| it.has_recovered) || (any(|it| it.has_moved) && !any(|it| !it.released.is_empty())) {
+        for list in &mut tree.lists {
+            list.state.memory.facts.stalls.last.retain(|_, postponement| {
+                postponement.runs_left = postponement.runs_left.saturating_sub(1);
+                postponement.runs_left > 0
+            });
+        }
+    }
 }
 
 /// Whether all that the list has left goes last. A list without a parent has to go on from where it is.
