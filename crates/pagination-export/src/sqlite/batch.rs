@@ -1,10 +1,13 @@
 //! Rows that wait to be inserted, since one statement for many rows is much faster than one for each.
+//!
+//! A statement for many rows that calls a function makes SQLite copy each page that it changes to a temporary file. So where
+//! times are compared, a batch only adds the rows with new keys. If it has others, all are then written one by one.
 
 use std::ops::Range;
 
 use pagination_core::{Json, JsonKind};
-use rusqlite::Statement;
 use rusqlite::types::Null;
+use rusqlite::{Connection, Statement};
 
 use super::database::{Database, quote};
 use super::layout::Column;
@@ -21,7 +24,7 @@ pub(super) struct Batch {
     /// How many rows a full batch has.
     rows: usize,
     insert_one: String,
-    insert_full: String,
+    insert_full: Option<String>,
     /// There if a row is not written where the table has a later version of it.
     time: Option<TimeFunction>,
     /// Row after row.
@@ -41,20 +44,29 @@ impl Batch {
     pub(super) fn new(table: &str, columns: &[Column], time: Option<&TimeFunction>) -> Self {
         let width = columns.len().max(1);
         let rows = VALUES.div_ceil(width);
-        let statement = |rows| {
+        let values = |rows| {
             let row = format!("({})", vec!["?"; columns.len()].join(","));
-            let values = format!("({}) VALUES {}", names(columns.iter()), vec![row; rows].join(","));
-            upsert(table, columns, &values, time)
+            format!("({}) VALUES {}", names(columns.iter()), vec![row; rows].join(","))
         };
+        let has = |is_key| columns.iter().any(|column| column.is_key == is_key);
+        let time = time.filter(|_| has(true) && has(false));
         Self {
             columns: width,
             rows,
-            insert_one: statement(1),
-            insert_full: statement(rows),
-            time: time.filter(|_| columns.iter().any(|column| !column.is_key)).cloned(),
+            insert_one: upsert(table, columns, &values(1), time),
+            insert_full: Some(match time {
+                Some(_) => format!("INSERT INTO {} {} ON CONFLICT DO NOTHING", quote(table), values(rows)),
+                None => upsert(table, columns, &values(rows), None),
+            }),
+            time: time.cloned(),
             values: Vec::new(),
             text: String::new(),
         }
+    }
+
+    /// Writes no row twice, for a table whose triggers would notice.
+    pub(super) fn write_rows_singly(&mut self) {
+        self.insert_full = None;
     }
 
     /// Adds a row, which has a value for each column.
@@ -70,16 +82,26 @@ impl Batch {
         if self.values.is_empty() {
             return Ok(());
         }
-        let (insert, rows) =
-            if self.is_full() { (&self.insert_full, self.rows) } else { (&self.insert_one, 1) };
-        let inserted = database.connection.prepare_cached(insert).and_then(|mut statement| {
-            self.values
-                .chunks(rows * self.columns)
-                .try_for_each(|values| self.execute(&mut statement, values))
-        });
+        let inserted = self.insert(&database.connection);
         self.values.clear();
         self.text.clear();
         database.check(inserted)
+    }
+
+    fn insert(&self, connection: &Connection) -> rusqlite::Result<()> {
+        if let Some(insert) = self.insert_full.as_ref().filter(|_| self.is_full()) {
+            let written = self.execute(&mut *connection.prepare_cached(insert)?, &self.values)?;
+            if written == self.rows || self.time.is_none() {
+                return Ok(());
+            }
+        }
+        let mut statement = connection.prepare_cached(&self.insert_one)?;
+        for row in self.values.chunks(self.columns) {
+            if let (0, Some(time)) = (self.execute(&mut statement, row)?, &self.time) {
+                time.count_outdated();
+            }
+        }
+        Ok(())
     }
 
     fn is_full(&self) -> bool {
@@ -109,7 +131,8 @@ impl Batch {
         Value::Text(start..self.text.len())
     }
 
-    fn execute(&self, statement: &mut Statement<'_>, values: &[Value]) -> rusqlite::Result<()> {
+    /// Gives the number of rows that it has written.
+    fn execute(&self, statement: &mut Statement<'_>, values: &[Value]) -> rusqlite::Result<usize> {
         for (number, value) in (1..).zip(values) {
             match value {
                 Value::Null => statement.raw_bind_parameter(number, Null),
@@ -118,11 +141,7 @@ impl Batch {
                 Value::Text(range) => statement.raw_bind_parameter(number, &self.text[range.clone()]),
             }?;
         }
-        let written = statement.raw_execute()?;
-        if let Some(time) = &self.time {
-            time.add_outdated((values.len() / self.columns).saturating_sub(written));
-        }
-        Ok(())
+        statement.raw_execute()
     }
 }
 

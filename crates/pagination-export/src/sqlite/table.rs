@@ -40,9 +40,8 @@ impl Table {
         time: TimeFunction,
     ) -> Result<(), Error> {
         self.flush(database)?;
-        self.batch = Batch::new(&self.name, self.layout.columns(), Some(&time));
         self.time = Some(time);
-        Ok(())
+        self.renew_batch(database)
     }
 
     /// How many of the rows that were flushed have not been written, since the table had a later version.
@@ -153,8 +152,15 @@ impl Table {
         for column in self.layout.columns().iter().skip(known) {
             add_column(database, &self.name, &column.name)?;
         }
-        self.batch = Batch::new(&self.name, self.layout.columns(), self.time.as_ref());
         self.has_changed = true;
+        self.renew_batch(database)
+    }
+
+    fn renew_batch(&mut self, database: &Database) -> Result<(), Error> {
+        self.batch = Batch::new(&self.name, self.layout.columns(), self.time.as_ref());
+        if self.time.is_some() && !database.indexes_and_triggers(&self.name)?.is_empty() {
+            self.batch.write_rows_singly();
+        }
         Ok(())
     }
 }

@@ -49,8 +49,8 @@ impl TimeFunction {
         Ok(this)
     }
 
-    pub(super) fn add_outdated(&self, rows: usize) {
-        self.outdated.fetch_add(rows as u64, Relaxed);
+    pub(super) fn count_outdated(&self) {
+        self.outdated.fetch_add(1, Relaxed);
     }
 
     pub(super) fn outdated(&self) -> u64 {

@@ -179,3 +179,34 @@ fn an_older_version_in_the_same_page_loses_and_counts_as_a_repeated_key() {
     assert_eq!(output.repeated_keys(), [("a".to_owned(), 299)]);
     assert_eq!(output.outdated_items(), output.repeated_keys());
 }
+
+#[test]
+fn many_new_and_known_rows_keep_their_latest_versions_and_fire_a_trigger_once_each() {
+    let items = |step, at: fn(usize) -> usize| {
+        let items = (0..600).step_by(step).map(|id| format!(r#"{{"id":{id},"at":{}}}"#, at(id)));
+        format!("[{}]", Vec::from_iter(items).join(","))
+    };
+    for has_trigger in [false, true] {
+        let database = Database::new();
+        let write = |items: String| {
+            let mut output =
+                begin(database.output().primary_key("a", ["id"]).resume(), &[appended("a")]).unwrap();
+            output.compare_versions_by(0, time_at("at"));
+            page(&mut output, 0, &items).unwrap();
+            output.finish(&DONE, Finished).unwrap();
+            output.outdated_items().to_vec()
+        };
+        write(items(2, |id| if id % 4 == 0 { 9 } else { 1 }));
+        if has_trigger {
+            database.execute(
+                "CREATE TABLE log (id);
+                 CREATE TRIGGER t AFTER UPDATE ON a BEGIN INSERT INTO log VALUES (new.id); END",
+            );
+        }
+        assert_eq!(write(items(1, |_| 5)), [("a".to_owned(), 150)]);
+        assert_eq!(database.query("SELECT count(*), sum(at = 5), sum(at = 9) FROM a"), "600,450,150");
+        if has_trigger {
+            assert_eq!(database.query("SELECT count(*) FROM log"), "150");
+        }
+    }
+}

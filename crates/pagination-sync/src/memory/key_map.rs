@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-/// The newest keys are merged into the sorted ones once they are this many, or one for every 32 of those.
+/// The newest keys are merged into the sorted ones once they are this many, or one for every 128 of those.
 const FEWEST_TO_MERGE: usize = 2048;
 
 #[derive(Default)]
@@ -30,7 +30,7 @@ impl KeyMap {
             return Some(old);
         }
         let old = self.newest.insert(key, value);
-        if self.newest.len() >= FEWEST_TO_MERGE.max(self.sorted.len() / 32) {
+        if self.newest.len() >= FEWEST_TO_MERGE.max(self.sorted.len() / 128) {
             self.merge();
         }
         old

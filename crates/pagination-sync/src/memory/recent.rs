@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use crate::time::{Point, Range, shortened};
 
-/// How many rows of one list are sure to be remembered. Half as many again are held before the oldest are forgotten.
+/// How many rows of one list are sure to be remembered. An eighth more are held before the oldest are forgotten.
 pub(crate) const MOST_REMEMBERED: usize = 100_000;
 
 /// The digest and the time of a row.
@@ -126,7 +126,7 @@ impl Recent {
     pub(crate) fn add(&mut self, row: RecentRow) {
         self.rows.push(row);
         (self.added, self.unsaved) = (self.added + 1, self.unsaved.map(|count| count + 1));
-        if self.rows.len() >= MOST_REMEMBERED + MOST_REMEMBERED / 2 {
+        if self.rows.len() >= MOST_REMEMBERED + MOST_REMEMBERED / 8 {
             let latest = self.keep_latest(MOST_REMEMBERED, |_| true);
             self.overflowed = self.overflowed.max(latest);
         }
@@ -166,7 +166,8 @@ impl Recent {
 
     /// Of the rows that `may_go`, keeps only the latest `count`. Gives the time of the latest that it has forgotten.
     pub(crate) fn keep_latest(&mut self, count: usize, may_go: impl Fn(&RecentRow) -> bool) -> Option<Point> {
-        let mut places = Vec::from_iter((0..self.rows.len()).filter(|&at| may_go(&self.rows[at])));
+        let mut places = Vec::from_iter(0..self.rows.len());
+        places.retain(|&at| may_go(&self.rows[at]));
         let last_to_go = places.len().checked_sub(count + 1)?;
         let (_, &mut last, _) = places.select_nth_unstable_by_key(last_to_go, |&at| (self.rows[at].time, at));
         let time = self.rows[last].time;

@@ -13,7 +13,8 @@ use super::v2;
 use crate::memory::{ListMemory, Memory, RecentRow, Requests, RowKey};
 use crate::time::Point;
 
-const DIGESTS_IN_A_LINE: usize = 8192;
+/// A line is copied several times on its way to an output.
+const DIGESTS_IN_A_LINE: usize = 1024;
 
 /// The journal as it has been saved.
 #[derive(Default)]
@@ -60,7 +61,8 @@ pub(super) fn read(text: &str, digest: u64, memory: &mut Memory) -> Option<()> {
             "requests" => &mut list.requests,
             "parents" => &mut list.parent_versions,
             "rows" => {
-                list.recent.load(line.bytes.as_chunks().0.iter().filter_map(row_of));
+                let base = if line.entry.is_empty() { 0 } else { line.entry.parse().ok()? };
+                list.recent.load(line.bytes.as_chunks().0.iter().filter_map(|bytes| row_of(bytes, base)));
                 return Some(());
             }
             "resent" => {
@@ -139,9 +141,16 @@ impl Journal {
     }
 
     fn write_rows(&mut self, text: &mut String, name: &str, (rows, resent): (&[RecentRow], &[RowKey])) {
-        for rows in rows.chunks(DIGESTS_IN_A_LINE) {
+        // A text that grows line by line leaves megabytes of its earlier copies in the heap. A row takes 32 characters.
+        text.reserve(33 * rows.len());
+        let same_base = rows.chunk_by(|one, other| base_of(one) == base_of(other));
+        for rows in same_base.flat_map(|rows| rows.chunks(DIGESTS_IN_A_LINE)) {
             let bytes = Vec::from_iter(rows.iter().map(bytes_of));
-            self.write(text, &format!("{name} rows {}", BASE64.encode(bytes.as_flattened())));
+            let base = rows.first().map(base_of).filter(|&base| base != 0).map(|base| format!(" {base}"));
+            self.write(
+                text,
+                &format!("{name} rows {}{}", BASE64.encode(bytes.as_flattened()), base.unwrap_or_default()),
+            );
         }
         for rows in resent.chunks(DIGESTS_IN_A_LINE) {
             let words =
@@ -156,20 +165,44 @@ impl Journal {
     }
 }
 
-fn bytes_of(row: &RecentRow) -> [u8; 32] {
-    let mut bytes = [0; 32];
-    bytes[..16].copy_from_slice(&row.time.to_le_bytes());
-    bytes[16..24].copy_from_slice(&row.digest.to_le_bytes());
-    bytes[24..28].copy_from_slice(&row.id.to_le_bytes());
-    bytes[28..].copy_from_slice(&row.request.to_le_bytes());
+/// What eight bytes cannot hold of a row's time. It is 0 from the year 1678 to 2261.
+fn base_of(row: &RecentRow) -> Point {
+    row.time.wrapping_sub(Point::from(row.time as i64))
+}
+
+fn bytes_of(row: &RecentRow) -> [u8; 24] {
+    let mut bytes = [0; 24];
+    bytes[..8].copy_from_slice(&(row.time as i64).to_le_bytes());
+    bytes[8..16].copy_from_slice(&row.digest.to_le_bytes());
+    bytes[16..20].copy_from_slice(&row.id.to_le_bytes());
+    bytes[20..].copy_from_slice(&row.request.to_le_bytes());
     bytes
 }
 
-fn row_of(bytes: &[u8; 32]) -> Option<RecentRow> {
+fn row_of(bytes: &[u8; 24], base: Point) -> Option<RecentRow> {
     Some(RecentRow {
-        time: Point::from_le_bytes(*bytes.first_chunk()?),
-        digest: u64::from_le_bytes(*bytes[16..].first_chunk()?),
-        id: u32::from_le_bytes(*bytes[24..].first_chunk()?),
+        time: base.wrapping_add(i64::from_le_bytes(*bytes.first_chunk()?).into()),
+        digest: u64::from_le_bytes(*bytes[8..].first_chunk()?),
+        id: u32::from_le_bytes(*bytes[16..].first_chunk()?),
         request: u32::from_le_bytes(*bytes.last_chunk()?),
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_times_of_rows_come_back_exactly_and_in_order() {
+        let edge = Point::from(i64::MAX);
+        let times = [0, -1, edge, edge + 1, 5, -edge - 2, u64::MAX.into(), Point::MAX, Point::MIN];
+        let mut list = ListMemory::default();
+        list.recent.load(times.into_iter().map(|time| RecentRow { time, digest: 1, id: 2, request: 3 }));
+        let (journal, text) = Journal::whole([("a", &list)].into_iter());
+
+        let mut memory = Memory::default();
+        memory.lists.insert("a".into(), Default::default());
+        read(&text, journal.digest, &mut memory).unwrap();
+        assert_eq!(Vec::from_iter(memory.lists["a"].0.recent.rows().iter().map(|row| row.time)), times);
+    }
 }
