@@ -80,11 +80,14 @@ pub(super) fn release(tree: &mut Tree) -> bool {
 /// outlasts any spent quota, and the other leaves the remaining requests their share of the runs. Says whether the
 /// request keeps its place, so that its pass must not be given up either.
 pub(super) fn review(tree: &mut Tree) -> bool {
-    count_left_out(tree);
     let find = |key: fn(&Stalls) -> Option<u64>| {
         tree.lists.iter().enumerate().rev().find_map(|(index, list)| Some((index, key(&list.stalls)?)))
     };
-    let Some((index, key)) = find(|it| it.throttled).or(find(|it| it.late)) else { return false };
+    let last_request = find(|it| it.throttled).or(find(|it| it.late));
+    let has_stalled_before =
+        |(index, key): (usize, u64)| tree.lists[index].state.memory.facts.stalls.counts.contains_key(&key);
+    count_left_out(tree, last_request.is_some_and(has_stalled_before));
+    let Some((index, key)) = last_request else { return false };
     // What a list has read whose turn came later took nothing from this one.
     let turn = tree.lists[index].state.turn();
     let is_stall = !tree.lists.iter().any(|list| list.stalls.has_moved && list.state.turn() <= turn);
@@ -106,10 +109,12 @@ pub(super) fn review(tree: &mut Tree) -> bool {
 
 /// Counts a run that has spent its time or its quota on other requests than the postponed ones.
 ///
-/// A run that ends on the first of them does not count. It has read all else, and the next run tries another.
-fn count_left_out(tree: &mut Tree) {
+/// A run that ends on the first of them does not count. It has read all else, and the next run tries another. Nor does one
+/// that ends on a request which has stalled before, or such requests would keep sending each other back to their places.
+fn count_left_out(tree: &mut Tree, ends_on_a_stalled_request: bool) {
     let any = |has: fn(&Stalls) -> bool| tree.lists.iter().any(|list| has(&list.stalls));
-    if any(|it| it.has_recovered) || (any(|it| it.has_moved) && !any(|it| !it.released.is_empty())) {
+    let has_reached_one = ends_on_a_stalled_request || any(|it| !it.released.is_empty());
+    if any(|it| it.has_recovered) || (any(|it| it.has_moved) && !has_reached_one) {
         for list in &mut tree.lists {
             list.state.memory.facts.stalls.last.retain(|_, postponement| {
                 postponement.runs_left = postponement.runs_left.saturating_sub(1);
