@@ -61,12 +61,15 @@ fn served_after_stalls(
 
 #[test]
 fn requests_that_end_every_run_hold_back_no_other() {
-    for stalled in [&[1][..], &[2, 3], &[5], &[7], &[2, 6], &[7, 9], &[1, 4, 11]] {
+    // The others are served soon after the stalls begin, and in every run once those have lasted.
+    let few = [&[1][..], &[2, 3], &[5], &[7], &[2, 6]];
+    let lasting = few.into_iter().chain([&[7, 9][..], &[1, 4, 11]]).map(|it| (it, [30, 1]));
+    for (stalled, runs) in few.map(|it| (it, [8, 8])).into_iter().chain(lasting) {
         for at_once in [1, 4] {
             assert_eq!(
-                served_after_stalls(stalled, None, [30, 1], at_once),
+                served_after_stalls(stalled, None, runs, at_once),
                 Vec::from_iter((1..=11).filter(|nth| !stalled.contains(nth))),
-                "{stalled:?} with {at_once} at once"
+                "{stalled:?} in {runs:?} runs with {at_once} at once"
             );
         }
     }
@@ -84,7 +87,8 @@ fn requests_that_go_last_take_turns() {
 
 #[test]
 fn a_quota_that_is_too_small_for_all_lists_leaves_none_out() {
-    let plain = [(1, 1), (3, 1), (7, 1), (1, 3), (3, 2), (4, 2), (5, 3), (4, 5)].map(|it| (it, &[][..]));
+    let plain =
+        [(1, 1), (3, 1), (7, 1), (1, 3), (3, 2), (4, 2), (5, 3), (7, 3), (4, 5)].map(|it| (it, &[][..]));
     let with_stalls = [((2, 1), &[2][..]), ((5, 2), &[2]), ((4, 1), &[2, 7]), ((9, 2), &[2, 7])];
     for ((quota, runs_for_each_quota), stalled) in plain.into_iter().chain(with_stalls) {
         let (feed, left) = (Feed::new([0; 5]), Arc::new(AtomicI64::new(0)));
@@ -95,7 +99,8 @@ fn a_quota_that_is_too_small_for_all_lists_leaves_none_out() {
             std::iter::repeat(long_wait()),
         );
         let renew = |run| left.store(if run % runs_for_each_quota == 0 { quota } else { 0 }, SeqCst);
-        let runs = (90 / quota as usize).max(20) * runs_for_each_quota;
+        // A stalled request takes whole runs from the others, however large the quota is.
+        let runs = (90 / quota as usize).max(if stalled.is_empty() { 0 } else { 20 }) * runs_for_each_quota;
         assert_eq!(
             served_in_last_round(job(), &feed, &api, [runs; 2], renew),
             Vec::from_iter((1..=11).filter(|nth| !stalled.contains(nth))),
