@@ -166,6 +166,7 @@ impl Recent {
 
     /// Of the rows that `may_go`, keeps only the latest `count`. Gives the time of the latest that it has forgotten.
     pub(crate) fn keep_latest(&mut self, count: usize, may_go: impl Fn(&RecentRow) -> bool) -> Option<Point> {
+        // Collecting a filter would grow the vector step by step, and leave its earlier copies in the heap.
         let mut places = Vec::from_iter(0..self.rows.len());
         places.retain(|&at| may_go(&self.rows[at]));
         let last_to_go = places.len().checked_sub(count + 1)?;

@@ -1,7 +1,7 @@
 //! The digests of a state, as lines of text that a commit can add to.
 //!
-//! A line is a list's name, a kind, digests in base64 and, for requests, the entry that they share as JSON. Of two
-//! lines that name one request, the later counts.
+//! A line is a list's name, a kind, digests in base64 and what they share: for requests an entry as JSON, and for rows the
+//! base of their times, unless that is 0. Of two lines that name one request, the later counts.
 
 use std::collections::BTreeMap;
 
