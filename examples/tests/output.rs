@@ -34,12 +34,14 @@ macro_rules! examples {
 }
 
 examples! {
+    axum_service at "../axum_service.rs",
     browse at "../browse.rs",
     other_runtime at "../other_runtime.rs",
     page_by_page at "../page_by_page.rs",
     page_function at "../page_function.rs",
     quickstart at "../quickstart/quickstart.rs",
     sdk_macro at "../sdk_macro.rs",
+    sdk_signatures at "../sdk_signatures.rs",
     sqlite_walk at "../sqlite_walk.rs",
     sync_script at "../sync_script.rs",
     sync_service at "../sync_service.rs",

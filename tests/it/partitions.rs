@@ -48,8 +48,8 @@ fn children(url: &str) -> Partitions {
 
 fn walk(client: &Client, list: &Partitions) -> Walk<u64> {
     match client {
-        Client::Ureq(client) => Walk::Blocking(client.items(list)),
-        Client::Reqwest(client) => Walk::Stream(client.items(list)),
+        Client::Ureq(client, _) => Walk::Blocking(client.items(list)),
+        Client::Reqwest(client, _) => Walk::Stream(client.items(list)),
     }
 }
 
@@ -102,7 +102,7 @@ fn partitions_are_lazy_without_concurrency() {
 
 #[test]
 fn as_many_partitions_run_at_once_as_are_allowed() {
-    for client in Client::both() {
+    for client in Client::all() {
         let (lens, arrived) = ([7; 8], Arc::new(AtomicUsize::new(0)));
         let meet = Fault::edit(move |_, answer| {
             arrived.fetch_add(1, SeqCst);
@@ -119,7 +119,7 @@ fn as_many_partitions_run_at_once_as_are_allowed() {
 
 #[test]
 fn an_interleaved_walk_passes_a_stuck_partition_and_can_be_cancelled() {
-    for client in Client::both() {
+    for client in Client::all() {
         let stuck = api(&[1, 9]).when(|request| number(request, "part") == Some(0), [Fault::delay(FOREVER)]);
         let server = stuck.serve().unwrap();
         let mut walk = walk(&client, &fixed(&server.url(), 2).concurrency(2).interleaved());
@@ -136,7 +136,7 @@ fn an_interleaved_walk_passes_a_stuck_partition_and_can_be_cancelled() {
 
 #[test]
 fn cancelling_reaches_a_lazy_partition_during_its_request() {
-    for client in Client::both() {
+    for client in Client::all() {
         let server = api(&[1]).when(|_| true, [Fault::delay(FOREVER)]).serve().unwrap();
         let mut walk = walk(&client, &fixed(&server.url(), 1));
         let handle = walk.cancel_handle();
@@ -215,7 +215,7 @@ fn stored(walk: &Walk<u64>) -> Checkpoint {
 
 #[test]
 fn a_partition_that_stopped_at_its_own_limit_goes_on_under_a_higher_one() {
-    for client in Client::both() {
+    for client in Client::all() {
         let server = api(&[7, 2]).serve().unwrap();
         let up_to =
             |limit| Partitions::new([part(&server.url(), 0).max_items(limit), part(&server.url(), 1)]);
@@ -235,7 +235,7 @@ fn a_partition_that_stopped_at_its_own_limit_goes_on_under_a_higher_one() {
 
 #[test]
 fn a_page_that_changed_under_a_partitions_checkpoint_is_a_doubt() {
-    for client in Client::both() {
+    for client in Client::all() {
         let shifted = Response::json(json!({ "items": [9, 0, 1] }));
         let server = api(&[3]).when(|request| request.number() == 2, [shifted]).serve().unwrap();
         let mut first = walk(&client, &fixed(&server.url(), 1));
@@ -248,7 +248,7 @@ fn a_page_that_changed_under_a_partitions_checkpoint_is_a_doubt() {
 
 #[test]
 fn strict_partitions_fail_after_the_items_of_all() {
-    for client in Client::both() {
+    for client in Client::all() {
         let partial = Response::json(json!({ "items": [0], "partial": true }));
         let api = api(&[1, 2]).when(|request| number(request, "part") == Some(0), repeat(partial));
         let server = api.serve().unwrap();

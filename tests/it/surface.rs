@@ -93,3 +93,59 @@ fn a_page_function_is_checked_and_walked_by_reference() {
     assert_eq!(checked.kind(), ErrorKind::Checkpoint);
     assert_eq!((checked.message(), checked.help()), (walked.message(), walked.help()));
 }
+
+#[tokio::test]
+async fn futures_select_takes_next_and_sees_the_end_after_an_error() {
+    let api = FakeApi::new(Paging::Cursor, 1..=25).on_page(2, [pagination_testkit::Fault::status(400)]);
+    let mut failing = api.items_async::<u32>(&api.paginator());
+    let mut letters =
+        function::cursor_async(async |_| std::io::Result::Ok((vec!['a', 'b'], None::<u32>))).items();
+    let (mut numbers, mut text, mut ends) = (Vec::new(), String::new(), 0);
+    loop {
+        futures_util::select! {
+            number = failing.next() => match number {
+                Some(number) => numbers.push(number.is_ok()),
+                None => ends += 1,
+            },
+            letter = letters.try_next() => text.extend(letter.unwrap()),
+            complete => break,
+        }
+    }
+    assert_eq!((numbers.len(), numbers.last(), &*text, ends), (11, Some(&false), "ab", 1));
+
+    let api = FakeApi::new(Paging::Offset, 1..=25);
+    let mut browser = pagination_core::stream::Browser::<u32>::new(api.clone(), &api.paginator());
+    futures_util::select! { first = browser.next() => assert_eq!(first.unwrap(), Some(1)) }
+}
+
+#[test]
+fn collect_all_fails_on_a_doubt_and_its_checkpoint_loses_no_item() {
+    let api = FakeApi::new(Paging::Cursor, 1..=25).on_page(3, [pagination_testkit::Fault::status(400)]);
+    let mut items = api.items::<u32>(&api.paginator());
+    assert_eq!(items.next().unwrap().unwrap(), 1);
+    let error = items.collect_all().unwrap_err();
+    let rest = api.paginator().resume(error.checkpoint().unwrap().clone());
+    assert_eq!(api.items::<u32>(&rest).collect_all().unwrap(), Vec::from_iter(2..=25));
+    assert_eq!(api.items::<u32>(&api.paginator().max_items(2)).collect_all().unwrap(), [1, 2]);
+
+    let api = FakeApi::from_fn(|_| json!({ "items": [1], "partial": true }));
+    let doubted = api.paginator().items_at("items").strategy_fn(|_| Ok(None));
+    assert_eq!(api.items::<u32>(&doubted).collect::<Result<Vec<_>, _>>().unwrap(), [1]);
+    let error = api.items::<u32>(&doubted).collect_all().unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::Incomplete);
+    let run = pagination_sync::Collection::<u32>::new("numbers", doubted).items(api.clone());
+    assert_eq!(run.collect_all().unwrap_err().kind(), ErrorKind::Incomplete);
+}
+
+#[test]
+fn a_page_functions_error_keeps_its_causes_after_retries() {
+    let failing =
+        |_, _| Err::<Vec<u8>, _>(anyhow::Error::from(std::io::Error::other("disk full")).context("reading"));
+    let list =
+        function::offset(2, failing).retry_if(|_| true).retries(1).retry_delay(std::time::Duration::ZERO);
+    let report = anyhow::Error::from(list.items().collect_all().unwrap_err().with_source());
+    assert_eq!(
+        Vec::from_iter(report.chain().skip(1).map(ToString::to_string)),
+        ["the page function failed", "reading", "disk full"]
+    );
+}

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, mpsc};
 
 use pagination_core::Event;
+use pagination_strategies::internal::SpecInternals;
 use pagination_strategies::{Key, Spec};
 use pagination_ureq::Client;
 

@@ -63,7 +63,7 @@ impl From<pagination_export::Error> for Failure {
             (_, Some(error)) if error.kind() == io::ErrorKind::BrokenPipe => Self::ClosedPipe,
             _ => {
                 let is_usage = error.kind() == pagination_export::ErrorKind::Setup;
-                Self::of(&error.worded(Wording::Flags), is_usage)
+                Self::of(&pagination_export::internal::worded(error, Wording::Flags), is_usage)
             }
         }
     }

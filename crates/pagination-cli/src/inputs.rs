@@ -5,6 +5,7 @@ use std::{fs, io};
 
 use pagination_core::{Error, ErrorKind, Json, decode_text};
 use pagination_strategies::Spec;
+use pagination_strategies::internal::SpecInternals;
 
 use crate::failure::Failure;
 

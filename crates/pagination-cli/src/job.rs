@@ -4,6 +4,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use pagination_core::{ErrorKind, Warning, WarningKind};
+use pagination_strategies::internal::SpecInternals;
 use pagination_ureq::Client;
 
 use crate::destination::Destination;

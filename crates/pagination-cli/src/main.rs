@@ -6,7 +6,6 @@ mod command;
 mod command_settings;
 #[cfg(unix)]
 mod counted_stream;
-mod crypto;
 mod curl;
 mod destination;
 mod explain;
@@ -78,7 +77,6 @@ fn run(matches: &ArgMatches, reporter: &Arc<Reporter>) -> Result<(), Failure> {
         return Ok(io::stdout().write_all(manual::presets().as_bytes())?);
     }
     open_files::raise_limit();
-    crypto::install();
     let options = Options::read(matches, reporter)?;
     if matches.get_flag("explain") {
         let settings = explain::settings(&options, reporter)?;

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use clap::ArgMatches;
 use pagination_core::{Error, Paginator, Wording};
 use pagination_strategies::Spec;
+use pagination_strategies::internal::SpecInternals;
 use pagination_sync::Job;
 
 use crate::command_settings::{CommandSettings, text_of};

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use http::StatusCode;
 
+use crate::error::WarningInternals;
 use crate::{Error, Warning, Wording};
 
 /// Something that happened during a walk. It prints as one line that holds no secret.
@@ -131,26 +132,15 @@ impl fmt::Display for Event {
 
 type Listener = Arc<dyn Fn(&Event) + Send + Sync>;
 
-/// The functions, and the tracing span, that get a walk's events.
+/// The functions that get a walk's events.
 #[derive(Clone, Default)]
 pub(crate) struct Listeners {
     listeners: Vec<Listener>,
-    #[cfg(feature = "tracing")]
-    span: Option<tracing::Span>,
 }
 
 impl Listeners {
     pub(crate) fn add(&mut self, listener: impl Fn(&Event) + Send + Sync + 'static) {
         self.listeners.push(Arc::new(listener));
-    }
-
-    /// The listeners of one walk, which has a span of its own.
-    pub(crate) fn of_walk(&self) -> Self {
-        Self {
-            listeners: self.listeners.clone(),
-            #[cfg(feature = "tracing")]
-            span: Some(tracing::info_span!("walk")),
-        }
     }
 
     /// Passes the chosen events on to `others` too.
@@ -166,17 +156,6 @@ impl Listeners {
     }
 
     pub(crate) fn emit(&self, event: &Event) {
-        #[cfg(feature = "tracing")]
-        if let Some(span) = &self.span {
-            match event {
-                Event::Warning(_) | Event::Failure { .. } => tracing::warn!(parent: span, "{event}"),
-                Event::Wait { by_server: true, .. } | Event::Detected { .. } => {
-                    tracing::info!(parent: span, "{event}")
-                }
-                Event::Item { .. } => {}
-                _ => tracing::debug!(parent: span, "{event}"),
-            }
-        }
         for listener in &self.listeners {
             listener(event);
         }

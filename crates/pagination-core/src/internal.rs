@@ -1,16 +1,33 @@
 //! What the other crates of this workspace need of this crate. It is no part of the public API, and may change in any
 //! release.
 
+use futures_core::Stream;
+
+pub use crate::body::BodyEnd;
 pub use crate::checkpoint::Doubts;
+pub use crate::driver::collect_stream;
+use crate::driver::{Next, TryNext};
 pub use crate::envelope::Envelope;
+pub use crate::error::{ErrorInternals, WarningInternals};
 pub use crate::group::{GroupSettings, Member, Pace, WalkGroup, conclude_group};
 pub use crate::json::{IndexedJson, OwnedJson};
-pub use crate::over_http::RequestDigest;
-pub use crate::paginator::PlaceholderNames;
+pub use crate::over_http::{ExchangeInternals, PageInternals, RequestDigest, RequestIdentity};
 use crate::paginator::Reply;
-pub use crate::request::{SecretSet, names_a_secret};
-pub use crate::util::block_on;
+pub use crate::paginator::{AsTemplate, Formerly, PlaceholderNames};
+pub use crate::request::{Cookie, CookieList, SecretSet, names_a_secret};
+pub use crate::util::{block_on, shell_word};
+pub use crate::walk::fail_on_doubt;
 use crate::{Paginator, Path, blocking, stream};
+
+/// The future for the `next` method of `stream`.
+pub fn next_of<S: Stream>(stream: &mut S) -> Next<'_, S> {
+    Next::new(stream)
+}
+
+/// The future for the `try_next` method of `stream`.
+pub fn try_next_of<S: Stream>(stream: &mut S) -> TryNext<'_, S> {
+    TryNext(Next::new(stream))
+}
 
 /// A group of walks on a blocking transport.
 pub fn blocking_group(transport: impl blocking::Transport, settings: &GroupSettings) -> WalkGroup {

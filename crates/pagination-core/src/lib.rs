@@ -40,5 +40,5 @@ pub use position::Position;
 pub use request::AddressGuard;
 pub use serde_json;
 pub use settings::Limiter;
-pub use util::{printable, shell_word};
+pub use util::printable;
 pub use walk::{End, Verdict};

@@ -56,9 +56,7 @@ impl Error {
     }
 
     /// Chooses how the help names settings.
-    #[must_use]
-    #[doc(hidden)]
-    pub fn worded(self, wording: Wording) -> Self {
+    pub(crate) fn worded(self, wording: Wording) -> Self {
         Self { report: self.report.worded(wording), ..self }
     }
 

@@ -4,7 +4,21 @@ use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use pagination_core::Path;
+use pagination_core::{Json, Path, Wording};
+
+/// An [`Output`](crate::Output) that keeps one row for each key.
+pub trait KeyedOutput {
+    /// Refuses an item that a write would refuse, while the run can still fail that list alone.
+    fn check_item(&self, list: usize, item: Json<'_>) -> Result<(), pagination_core::Error>;
+
+    /// Has the later of two versions of a row win, in whatever order they come. It is called after `begin`.
+    fn compare_versions_by(&mut self, list: usize, time: ItemTime);
+}
+
+/// Chooses how the help of `error` names settings.
+pub fn worded(error: crate::Error, wording: Wording) -> crate::Error {
+    error.worded(wording)
+}
 
 /// Where an item says when it last changed, for an output that keeps one version of each row.
 #[derive(Clone)]

@@ -3,7 +3,7 @@
 use pagination_core::Json;
 
 use crate::Error;
-use crate::internal::ItemTime;
+use crate::internal::KeyedOutput;
 
 /// A place that takes the rows of one or more lists, and commits them together with the run's checkpoint.
 ///
@@ -55,17 +55,10 @@ pub trait Output {
     /// Commits for the last time in this run.
     fn finish(&mut self, commit: &Commit<'_>, ending: Ending) -> Result<(), Error>;
 
-    /// Refuses an item that [`write`](Self::write) would refuse, while the run can still fail that list alone.
+    /// Only our own SQLite output has one.
     #[doc(hidden)]
-    fn check_item(&self, list: usize, item: Json<'_>) -> Result<(), pagination_core::Error> {
-        let _ = (list, item);
-        Ok(())
-    }
-
-    /// Has the later of two versions of a row win, in whatever order they come. It is called after [`begin`](Self::begin).
-    #[doc(hidden)]
-    fn compare_versions_by(&mut self, list: usize, time: ItemTime) {
-        let _ = (list, time);
+    fn as_keyed(&mut self) -> Option<&mut dyn KeyedOutput> {
+        None
     }
 }
 

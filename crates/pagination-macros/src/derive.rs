@@ -3,7 +3,7 @@
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
-use syn::{Attribute, Data, DeriveInput, Error, Fields, Member, Path, Result, Type, parse_quote};
+use syn::{Attribute, Data, DeriveInput, Error, Fields, Member, Path, Result, Type};
 
 use crate::types::inside_option;
 
@@ -12,11 +12,11 @@ const MARKS: [&str; 5] = ["items", "next", "has_more", "total", "total_pages"];
 /// For each of [`MARKS`], the field that has it.
 type Marked<'a> = [Option<(Member, &'a Type)>; 5];
 
-pub(crate) fn expand(page: &DeriveInput) -> Result<TokenStream> {
+pub(crate) fn expand(page: &DeriveInput, default_crate: Path) -> Result<TokenStream> {
     let Data::Struct(data) = &page.data else {
         return Err(Error::new(page.ident.span(), "`IntoBatch` can be derived only for a struct"));
     };
-    let core = core_path(&page.attrs)?;
+    let core = core_path(&page.attrs, default_crate)?;
     let [items, next, has_more, total, total_pages] = marked(&data.fields)?;
     let (field, ty) = items.ok_or_else(|| {
         Error::new(page.ident.span(), "mark the field that holds the items with `#[batch(items)]`")
@@ -55,8 +55,7 @@ fn ours(attributes: &[Attribute]) -> impl Iterator<Item = &Attribute> {
     attributes.iter().filter(|attribute| attribute.path().is_ident("batch"))
 }
 
-fn core_path(attributes: &[Attribute]) -> Result<Path> {
-    let mut core = parse_quote!(::pagination_core);
+fn core_path(attributes: &[Attribute], mut core: Path) -> Result<Path> {
     for attribute in ours(attributes) {
         attribute.parse_nested_meta(|option| {
             if !option.path.is_ident("crate") {

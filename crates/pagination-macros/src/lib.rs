@@ -5,6 +5,7 @@ mod derive;
 mod types;
 
 use proc_macro::TokenStream;
+use syn::{Path, parse_quote};
 
 /// Gives a method that returns one page three companions, which walk all of them.
 ///
@@ -47,11 +48,8 @@ use proc_macro::TokenStream;
 /// }
 /// ```
 #[proc_macro_attribute]
-pub fn paginated(options: TokenStream, mut method: TokenStream) -> TokenStream {
-    // The method stays even after a mistake, so that its callers raise no errors of their own.
-    let companions = attribute::expand(options.into(), method.clone().into());
-    method.extend(TokenStream::from(companions.unwrap_or_else(syn::Error::into_compile_error)));
-    method
+pub fn paginated(options: TokenStream, method: TokenStream) -> TokenStream {
+    with_companions(options, method, &parse_quote!(::pagination_core))
 }
 
 /// Implements `function::IntoBatch` for a struct, from marks on its fields.
@@ -78,8 +76,32 @@ pub fn paginated(options: TokenStream, mut method: TokenStream) -> TokenStream {
 /// ```
 #[proc_macro_derive(IntoBatch, attributes(batch))]
 pub fn derive_into_batch(page: TokenStream) -> TokenStream {
-    syn::parse(page)
-        .and_then(|page| derive::expand(&page))
-        .unwrap_or_else(syn::Error::into_compile_error)
-        .into()
+    into_batch(page, parse_quote!(::pagination_core))
+}
+
+// `pagination-client` re-exports the next two, whose code names that crate. A proc-macro crate can export no module to put
+// them in.
+
+#[doc(hidden)]
+#[proc_macro_attribute]
+pub fn paginated_for_client(options: TokenStream, method: TokenStream) -> TokenStream {
+    with_companions(options, method, &parse_quote!(::pagination_client))
+}
+
+#[doc(hidden)]
+#[proc_macro_derive(IntoBatchForClient, attributes(batch))]
+pub fn derive_into_batch_for_client(page: TokenStream) -> TokenStream {
+    into_batch(page, parse_quote!(::pagination_client))
+}
+
+fn with_companions(options: TokenStream, mut method: TokenStream, default_crate: &Path) -> TokenStream {
+    // The method stays even after a mistake, so that its callers raise no errors of their own.
+    let companions = attribute::expand(options.into(), method.clone().into(), default_crate);
+    method.extend(TokenStream::from(companions.unwrap_or_else(syn::Error::into_compile_error)));
+    method
+}
+
+fn into_batch(page: TokenStream, default_crate: Path) -> TokenStream {
+    let expanded = syn::parse(page).and_then(|page| derive::expand(&page, default_crate));
+    expanded.unwrap_or_else(syn::Error::into_compile_error).into()
 }

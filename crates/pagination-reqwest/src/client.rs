@@ -6,15 +6,12 @@ use std::time::{Duration, Instant};
 
 use pagination_core::bytes::Bytes;
 use pagination_core::stream::{Browser, Items, Pages, Transport};
-use pagination_core::{AddressGuard, Error, ErrorKind, Exchange, List, Paginator, http};
+use pagination_core::{Error, ErrorKind, Exchange, List, Paginator, http};
 use reqwest::ClientBuilder;
 use tokio::runtime::Handle;
 
-use crate::failure::failure;
-use crate::no_proxy::NoProxy;
-use crate::pools::{Pools, Route};
-use crate::tls::Cache;
-use crate::tunnel::Tunnels;
+use crate::our_client::OurClient;
+use crate::users_client::UsersClient;
 
 /// Walks paginators over reqwest, in a tokio runtime that has I/O and time enabled. Clones share their connections.
 ///
@@ -28,33 +25,24 @@ use crate::tunnel::Tunnels;
 /// # Ok(()) }
 /// ```
 #[derive(Clone)]
-pub struct Client(Arc<Shared>);
+pub struct Client(Backend);
 
-struct Shared {
-    pools: Arc<Pools>,
-    pools_with_certificates: Cache<Pools>,
-    tunnels: Tunnels,
-    /// reqwest reads `NO_PROXY` too, but ignores an entry with a port. `None` where the user's own settings decide.
-    no_proxy: Option<NoProxy>,
+#[derive(Clone)]
+enum Backend {
+    Ours(Arc<OurClient>),
+    Users(Arc<UsersClient>),
 }
 
 impl Client {
     /// A client that trusts the system's certificates, and uses the system's proxy.
     pub fn new() -> Self {
-        let builder = || {
-            let builder = reqwest::Client::builder();
-            #[cfg(feature = "native-tls")]
-            let builder = builder.tls_backend_native();
-            builder
-        };
-        let no_proxy = NoProxy::new(|name| std::env::var(name).ok());
-        Self::with_pools(Pools::new(builder), Some(no_proxy))
+        Self(Backend::Ours(Arc::new(OurClient::from_env())))
     }
 
     /// A client with your own reqwest settings, such as certificates or a proxy.
     ///
-    /// It takes a builder and not a client, because the walk must follow redirects and decompress by itself. Set
-    /// credentials on the paginator: the builder's default headers also go to allowed foreign origins.
+    /// With a builder, unlike [a client](Self::from_client), every setting of a paginator holds. Set credentials on the
+    /// paginator: the builder's default headers also go to allowed foreign origins.
     /// A paginator that has certificates of its own uses none of these TLS settings.
     ///
     /// ```
@@ -63,16 +51,50 @@ impl Client {
     /// let client = Client::from_builder(|| reqwest::Client::builder().https_only(true));
     /// ```
     pub fn from_builder(builder: impl Fn() -> ClientBuilder + Send + Sync + 'static) -> Self {
-        Self::with_pools(Pools::new(builder), None)
+        Self(Backend::Ours(Arc::new(OurClient::new(builder))))
     }
 
-    fn with_pools(pools: Pools, no_proxy: Option<NoProxy>) -> Self {
-        Self(Arc::new(Shared {
-            pools: Arc::new(pools),
-            pools_with_certificates: Cache::new(),
-            tunnels: Tunnels::default(),
-            no_proxy,
-        }))
+    /// A client that sends through the one that you have, with its headers, cookies, timeouts, proxy and pool.
+    ///
+    /// Build it with `redirect(Policy::none())` if you can, so that the walk follows redirects by its own rules. If it
+    /// follows one to another origin, the walk fails, but the request has gone there by then. Its default headers also go
+    /// to allowed foreign origins. Two things need [`from_builder`](Self::from_builder):
+    ///
+    /// - `public_only`, `report_non_public` and certificates on the paginator are an error, before any request.
+    /// - A stateful walk may be given an idle connection, and fails if the server has just closed that.
+    ///
+    /// ```
+    /// use pagination_reqwest::{Client, reqwest};
+    ///
+    /// let shared = reqwest::Client::builder().redirect(reqwest::redirect::Policy::none()).build()?;
+    /// let client = Client::from_client(shared.clone());
+    /// # Ok::<(), reqwest::Error>(())
+    /// ```
+    pub fn from_client(client: reqwest::Client) -> Self {
+        Self(Backend::Users(Arc::new(UsersClient::new(client))))
+    }
+
+    /// A client that sends through a tower service of reqwest's requests, such as reqwest-middleware's client. It needs the
+    /// feature `tower`.
+    ///
+    /// All that is said of [`from_client`](Self::from_client) holds. The walk adds no `Accept`, `Accept-Encoding` or
+    /// `User-Agent` of its own, since it cannot see whether the service has them. An error of the service's own is not
+    /// retried.
+    ///
+    /// ```
+    /// use pagination_reqwest::{Client, reqwest};
+    ///
+    /// let shared = reqwest_middleware::ClientBuilder::new(reqwest::Client::new()).build();
+    /// let client = Client::from_service(shared.clone());
+    /// ```
+    #[cfg(feature = "tower")]
+    pub fn from_service<S>(service: S) -> Self
+    where
+        S: tower_service::Service<reqwest::Request, Response = reqwest::Response> + Clone + Send + 'static,
+        S::Error: Into<Box<dyn std::error::Error + Send + Sync>>,
+        S::Future: Send,
+    {
+        Self(Backend::Users(Arc::new(UsersClient::from_service(service))))
     }
 
     /// The list's items, each decoded as it is pulled. Nothing is sent before the first pull.
@@ -101,14 +123,6 @@ impl Client {
     pub fn browse<T>(&self, paginator: &Paginator) -> Browser<T> {
         Browser::new(self.clone(), paginator)
     }
-
-    fn route<'a>(&self, url: &http::Uri, guard: Option<&'a AddressGuard>) -> Route<'a> {
-        match (guard, &self.0.no_proxy) {
-            (Some(guard), _) if guard.blocks() => Route::Guarded(guard),
-            (_, Some(no_proxy)) if no_proxy.exempts(url) => Route::Direct,
-            _ => Route::Configured,
-        }
-    }
 }
 
 impl Default for Client {
@@ -129,33 +143,10 @@ impl Transport for Client {
             return Err(Error::new(ErrorKind::Setup, "the stream was polled outside a tokio runtime")
                 .with_help("poll it in one, or use pagination-ureq"));
         }
-        let (guard, url) = (exchange.address_guard(), request.uri().clone());
-        let pools = match exchange.certificates() {
-            Some(certificates) => &self
-                .0
-                .pools_with_certificates
-                .get_or_make(certificates, || self.0.pools.with_certificates(certificates))?,
-            None => &self.0.pools,
-        };
-        // A stateful walk asks for a connection of its own by `Connection: close`. That header alone is not enough:
-        // HTTP/2 drops it, and HTTP/1 would still take an idle connection.
-        let client = pools.client(self.route(&url, guard.as_ref()), asks_to_close(request.headers()))?;
-        let sent = client.execute(outgoing(request, exchange.timeout())?).await;
-        let mut response =
-            sent.map_err(|error| self.0.tunnels.refusal(&error, &url).unwrap_or_else(|| failure(error)))?;
-        self.0.tunnels.record_response(&url);
-        if let Some((guard, address)) = guard.zip(response.remote_addr()) {
-            guard.check(address.ip())?;
+        match &self.0 {
+            Backend::Ours(client) => client.send(request, exchange).await,
+            Backend::Users(client) => client.send(request, exchange).await,
         }
-        exchange.head(response.status(), std::mem::take(response.headers_mut()));
-        // A proxy's page about a refused login may quote the password, which the walk does not know and so cannot hide.
-        if response.status() == http::StatusCode::PROXY_AUTHENTICATION_REQUIRED {
-            return Ok(());
-        }
-        while let Some(chunk) = response.chunk().await.map_err(failure)? {
-            exchange.body(&chunk)?;
-        }
-        Ok(())
     }
 
     fn now(&self) -> Instant {
@@ -177,22 +168,4 @@ impl Transport for Client {
             runtime.spawn(task);
         }
     }
-}
-
-fn outgoing(request: http::Request<Bytes>, timeout: Duration) -> Result<reqwest::Request, Error> {
-    let is_empty = request.body().is_empty();
-    let mut request = reqwest::Request::try_from(request).map_err(failure)?;
-    if is_empty {
-        *request.body_mut() = None;
-        // Some servers want a length on a POST even if it is 0.
-        if matches!(request.method().as_str(), "POST" | "PUT" | "PATCH") {
-            request.headers_mut().insert(http::header::CONTENT_LENGTH, 0.into());
-        }
-    }
-    *request.timeout_mut() = Some(timeout);
-    Ok(request)
-}
-
-fn asks_to_close(headers: &http::HeaderMap) -> bool {
-    headers.get(http::header::CONNECTION).is_some_and(|value| value.as_bytes().eq_ignore_ascii_case(b"close"))
 }

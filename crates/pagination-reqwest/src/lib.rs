@@ -2,18 +2,20 @@
 
 mod client;
 mod failure;
-mod no_proxy;
+mod our_client;
+mod own_headers;
 mod pools;
+mod request;
 mod resolver;
-mod tls;
 mod tunnel;
+mod users_client;
 
 pub use client::Client;
-pub use pagination_core::stream::{Browser, Items, Pages, Transport};
+pub use pagination_core::stream::{Browser, Items, Next, Pages, Step, Transport, TryNext};
 pub use pagination_core::{
     AddressGuard, CancelHandle, Certificates, Checkpoint, End, EndOn, Error, ErrorKind, Event, Exchange,
     Json, JsonKind, Limiter, List, Page, PageFormat, Paginator, Partitions, Path, Position, Progress,
-    Reaction, Response, Strategy, Verdict, Warning, WarningKind, Wording, bytes, function, http, serde_json,
-    strategy,
+    Reaction, Remedy, Response, Strategy, Verdict, Warning, WarningKind, Wording, bytes, function, http,
+    serde_json, strategy,
 };
 pub use reqwest;

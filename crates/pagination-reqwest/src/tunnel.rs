@@ -6,11 +6,12 @@
 use std::collections::HashSet;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use pagination_core::Error;
 use pagination_core::http::Uri;
 use pagination_core::http::uri::Authority;
-use pagination_core::{Error, ErrorKind};
+use pagination_wire::internal::{causes, tunnel_refused};
 
-use crate::failure::causes;
+use crate::failure::{BoxError, failure};
 
 /// Bounds the memory of a client that walks ever more servers.
 const MOST_SERVERS: usize = 4096;
@@ -21,7 +22,14 @@ pub(crate) struct Tunnels {
 }
 
 impl Tunnels {
-    pub(crate) fn record_response(&self, url: &Uri) {
+    /// Sorts the outcome of a request to `url`, and remembers a server that has answered.
+    pub(crate) fn judge<T>(&self, sent: Result<T, BoxError>, url: &Uri) -> Result<T, Error> {
+        let response = sent.map_err(|error| self.refusal(&*error, url).unwrap_or_else(|| failure(error)))?;
+        self.record_response(url);
+        Ok(response)
+    }
+
+    fn record_response(&self, url: &Uri) {
         let Some(server) = url.authority().filter(|_| url.scheme_str() == Some("https")) else { return };
         let mut reached = self.reached();
         if !reached.contains(server) {
@@ -34,23 +42,13 @@ impl Tunnels {
     }
 
     /// The error that ends the walk, if `error` is a refusal. The words are hyper-util's, whose type is private.
-    pub(crate) fn refusal(&self, error: &reqwest::Error, url: &Uri) -> Option<Error> {
+    fn refusal(&self, error: &(dyn std::error::Error + 'static), url: &Uri) -> Option<Error> {
         let says = |words| causes(error).any(|cause| cause.to_string() == words);
         let was_reached = || url.authority().is_some_and(|server| self.reached().contains(server));
-        let (message, help) = if says("tunnel error: proxy authorization required") {
-            (
-                "the proxy wants a valid login (status 407)",
-                "check the user and password in the proxy's URL, as in HTTPS_PROXY=http://USER:PASSWORD@HOST:PORT",
-            )
-        } else if says("tunnel error: unsuccessful") && !was_reached() {
-            (
-                "the proxy refused a tunnel to the server",
-                "check that the proxy allows this host and port, or name the host in NO_PROXY",
-            )
-        } else {
-            return None;
-        };
-        Some(Error::new(ErrorKind::Transport, message).with_help(help))
+        if says("tunnel error: proxy authorization required") {
+            return Some(tunnel_refused(Some(407)));
+        }
+        (says("tunnel error: unsuccessful") && !was_reached()).then(|| tunnel_refused(None))
     }
 
     fn reached(&self) -> MutexGuard<'_, HashSet<Authority>> {

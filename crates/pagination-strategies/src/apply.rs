@@ -2,6 +2,7 @@
 //!
 //! It is apart from `spec` because it needs presets and detection, which are themselves built on specs.
 
+use pagination_core::internal::{AsTemplate, Formerly};
 use pagination_core::{Error, Paginator, Wording};
 
 use crate::detect::OverriddenDetect;

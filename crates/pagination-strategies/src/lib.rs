@@ -36,6 +36,8 @@ mod cursor;
 mod detect;
 mod error;
 mod inspect;
+#[doc(hidden)]
+pub mod internal;
 #[cfg(feature = "sync")]
 mod job;
 mod keys;

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use pagination_core::internal::OwnedJson;
+use pagination_core::internal::{OwnedJson, PageInternals};
 use pagination_core::{Error, Json, Page};
 use serde::Deserialize;
 

@@ -5,7 +5,7 @@ use std::future::poll_fn;
 use std::iter::FusedIterator;
 
 use pagination_core::Error;
-use pagination_core::internal::block_on;
+use pagination_core::internal::{block_on, fail_on_doubt};
 
 use crate::Batch;
 use crate::decoding::{Decoders, Decoding};
@@ -27,6 +27,16 @@ impl<T> Items<T> {
     }
 
     run_accessors!();
+
+    /// All the items that are left. A `Vec` cannot show a [doubt](pagination_core::Warning::is_doubt), so a doubt is an error.
+    ///
+    /// # Errors
+    ///
+    /// The first error, or the doubts.
+    pub fn collect_all(mut self) -> Result<Vec<T>, Error> {
+        let items = self.by_ref().collect::<Result<_, _>>()?;
+        fail_on_doubt(&self.warnings()).map(|()| items)
+    }
 }
 
 impl<T> Iterator for Items<T> {

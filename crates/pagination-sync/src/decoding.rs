@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::task::{Context, Poll, ready};
 
+use pagination_core::internal::PageInternals;
 use pagination_core::{Error, Json, Page};
 use serde::de::DeserializeOwned;
 

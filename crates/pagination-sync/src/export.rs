@@ -23,9 +23,9 @@ pub(crate) async fn write(reader: &mut Reader, output: &mut (impl Output + ?Size
     let outcome = loop {
         // The closure that is awaited borrows the output mutably, so that the future is `Send` if the output is.
         let next = poll_fn(|cx| {
-            let output = &mut *output;
+            let keyed = output.as_keyed().filter(|_| goes_on);
             let check = |list: &str, item: Json<'_>| {
-                if goes_on { output.check_item(index_of(list), item) } else { Ok(()) }
+                keyed.as_ref().map_or(Ok(()), |output| output.check_item(index_of(list), item))
             };
             reader.poll_checked_batch(cx, &check)
         });
@@ -60,7 +60,9 @@ fn begin(output: &mut (impl Output + ?Sized), lists: &[DeliveredList]) -> Result
     for (index, list) in lists.iter().enumerate() {
         let (now, began) = (list.now, Instant::now());
         let latest = move || now + began.elapsed().as_nanos() as Point + MINUTE;
-        if let Some(time) = list.plan.timeline.as_ref().and_then(|timeline| timeline.for_output(latest)) {
+        if let Some(time) = list.plan.timeline.as_ref().and_then(|timeline| timeline.for_output(latest))
+            && let Some(output) = output.as_keyed()
+        {
             output.compare_versions_by(index, time);
         }
     }

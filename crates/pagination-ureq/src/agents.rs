@@ -10,9 +10,9 @@ use ureq::Agent;
 use ureq::config::Config;
 use ureq::unversioned::transport::{ConnectionDetails, Connector, DefaultConnector, Transport};
 
-use crate::forward::{ForwardConnection, forwarding_proxy};
 use crate::resolver::Resolver;
 use crate::tls;
+use crate::watched::Watch;
 
 const MAX_IDLE: usize = 64;
 
@@ -20,7 +20,7 @@ pub(crate) struct Agents {
     config: Config,
     connector: SharedConnector,
     resolver: Resolver,
-    idle: Mutex<Vec<Agent>>,
+    idle: Mutex<Vec<(Agent, Watch)>>,
 }
 
 impl Agents {
@@ -42,11 +42,19 @@ impl Agents {
         })
     }
 
-    pub(crate) fn lend<T>(&self, exchange: &mut Exchange, run: impl FnOnce(&Agent, &mut Exchange) -> T) -> T {
-        let agent = locked(&self.idle).pop();
-        let agent = agent.unwrap_or_else(|| {
-            Agent::with_parts(self.config.clone(), self.connector.clone(), self.resolver.clone())
+    pub(crate) fn lend<T>(
+        &self,
+        exchange: &mut Exchange,
+        run: impl FnOnce(&Agent, &Watch, &mut Exchange) -> T,
+    ) -> T {
+        let idle = locked(&self.idle).pop();
+        let (agent, watch) = idle.unwrap_or_else(|| {
+            let watch = Watch::default();
+            let connector = SharedConnector { watch: watch.clone(), ..self.connector.clone() };
+            (Agent::with_parts(self.config.clone(), connector, self.resolver.clone()), watch)
         });
+        // An earlier request's connection is not this one's concern.
+        watch.take_abrupt_end();
         // The agent is taken out of this slot once: by the callback, which shuts it down if the request is abandoned,
         // or by the code below, which returns it to the pool.
         let slot = Arc::new(Mutex::new(Some(agent.clone())));
@@ -56,10 +64,10 @@ impl Agents {
                 agent.shutdown();
             }
         });
-        let outcome = run(&agent, exchange);
+        let outcome = run(&agent, &watch, exchange);
         let (returned, mut idle) = (locked(&slot).take(), locked(&self.idle));
         if idle.len() < MAX_IDLE {
-            idle.extend(returned);
+            idle.extend(returned.map(|agent| (agent, watch)));
         }
         outcome
     }
@@ -71,6 +79,7 @@ struct SharedConnector {
     inner: Arc<DefaultConnector>,
     /// Takes the place of ureq's own TLS.
     tls: Option<Arc<tls::Settings>>,
+    watch: Watch,
 }
 
 impl Connector for SharedConnector {
@@ -81,14 +90,12 @@ impl Connector for SharedConnector {
         details: &ConnectionDetails<'_>,
         chained: Option<()>,
     ) -> Result<Option<Self::Out>, ureq::Error> {
-        match (forwarding_proxy(details), &self.tls) {
-            (Some(proxy), _) => Ok(Some(Box::new(ForwardConnection::open(self, proxy, details)?))),
+        let connection = match &self.tls {
             #[cfg(any(feature = "rustls", feature = "native-tls"))]
-            (None, Some(tls)) if details.needs_tls() => {
-                crate::secure::connect(&self.inner, tls, details).map(Some)
-            }
-            (None, _) => self.inner.connect(details, chained),
-        }
+            Some(tls) if details.needs_tls() => Some(crate::secure::connect(&self.inner, tls, details)?),
+            _ => self.inner.connect(details, chained)?,
+        };
+        Ok(connection.map(|connection| self.watch.over(connection)))
     }
 }
 

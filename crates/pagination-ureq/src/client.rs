@@ -1,21 +1,19 @@
 //! The blocking transport.
 
 use std::fmt;
-use std::io::Read;
 use std::sync::Arc;
-use std::time::Duration;
 
 use pagination_core::blocking::{Browser, Items, Pages, Transport};
 use pagination_core::bytes::Bytes;
+use pagination_core::http::header::{ACCEPT, ACCEPT_ENCODING, USER_AGENT};
+use pagination_core::internal::ExchangeInternals;
 use pagination_core::{Error, Exchange, List, Paginator, http};
-use ureq::config::Config;
-use ureq::{Agent, AsSendBody, Proxy};
+use pagination_wire::internal::{CertificateCache, Proxies, refuse_what_needs_our_client};
+use ureq::config::{AutoHeaderValue, Config};
+use ureq::{Agent, Proxy};
 
 use crate::agents::Agents;
-use crate::failure::failure;
-use crate::proxies::Proxies;
-use crate::resolver::guarded;
-use crate::tls::Cache;
+use crate::request::Sender;
 
 /// Walks paginators over ureq. Clones share their connections.
 ///
@@ -30,11 +28,16 @@ use crate::tls::Cache;
 /// # Ok::<(), pagination_ureq::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct Client {
-    agents: Arc<Agents>,
-    agents_with_certificates: Arc<Cache<Agents>>,
-    /// `None` where the user's own settings decide.
-    proxies: Option<Arc<Proxies>>,
+pub struct Client(Arc<Backend>);
+
+enum Backend {
+    Ours {
+        agents: Agents,
+        agents_with_certificates: CertificateCache<Agents>,
+        /// `None` where the user's own settings decide.
+        proxies: Option<Box<Proxies<Proxy>>>,
+    },
+    Users(Agent),
 }
 
 impl Client {
@@ -51,8 +54,10 @@ impl Client {
                 TlsConfig::builder().provider(provider).root_certs(RootCerts::PlatformVerifier).build(),
             )
         };
-        let proxies = Proxies::new(|name| std::env::var(name).ok());
-        Self { proxies: Some(Arc::new(proxies)), ..Self::from_config(config.build()) }
+        let proxies = Proxies::from_env(|url| {
+            Proxy::new(url.as_str()).ok().filter(|_| matches!(url.scheme(), "http" | "https"))
+        });
+        Self::with_agents(config.build(), Some(Box::new(proxies)))
     }
 
     /// A client with your own ureq settings, such as certificates, a proxy or middleware.
@@ -67,11 +72,31 @@ impl Client {
     /// let client = Client::from_config(ureq::Agent::config_builder().https_only(true).build());
     /// ```
     pub fn from_config(config: Config) -> Self {
-        Self {
-            agents: Arc::new(Agents::new(config)),
-            agents_with_certificates: Arc::new(Cache::new()),
-            proxies: None,
-        }
+        Self::with_agents(config, None)
+    }
+
+    /// A client that sends through the agent that you have, with its headers, cookies, timeouts, proxy, pool and middleware.
+    ///
+    /// The walk still follows redirects and judges statuses itself. Set credentials on the paginator: a header that
+    /// middleware adds also goes to allowed foreign origins. Three things need [`from_config`](Self::from_config):
+    ///
+    /// - `public_only`, `report_non_public` and certificates on the paginator are an error, before any request.
+    /// - A request that is no longer needed is not broken off before its next bytes arrive. The walk does not wait for it.
+    /// - The agent does not tell a reset from a clean close, so a page of CSV or NDJSON that only the close ends is doubted.
+    ///
+    /// ```
+    /// use pagination_ureq::{Client, ureq};
+    ///
+    /// let agent = ureq::Agent::config_builder().user_agent("reports/2.1").build().new_agent();
+    /// let client = Client::from_agent(agent.clone());
+    /// ```
+    pub fn from_agent(agent: Agent) -> Self {
+        Self(Arc::new(Backend::Users(agent)))
+    }
+
+    fn with_agents(config: Config, proxies: Option<Box<Proxies<Proxy>>>) -> Self {
+        let (agents, agents_with_certificates) = (Agents::new(config), CertificateCache::default());
+        Self(Arc::new(Backend::Ours { agents, agents_with_certificates, proxies }))
     }
 
     /// The list's items, each decoded as it is pulled. Nothing is sent before the first pull.
@@ -116,67 +141,49 @@ impl fmt::Debug for Client {
 }
 
 impl Transport for Client {
-    fn send(&self, request: http::Request<Bytes>, exchange: &mut Exchange) -> Result<(), Error> {
-        let (head, body) = request.into_parts();
-        // Some servers want a length on a POST even if it is 0, and others want none on a GET.
-        let has_body = !body.is_empty() || matches!(head.method.as_str(), "POST" | "PUT" | "PATCH");
+    fn send(&self, mut request: http::Request<Bytes>, exchange: &mut Exchange) -> Result<(), Error> {
+        let (agents, agents_with_certificates, proxies) = match &*self.0 {
+            Backend::Ours { agents, agents_with_certificates, proxies } => {
+                (agents, agents_with_certificates, proxies)
+            }
+            Backend::Users(agent) => {
+                refuse_what_needs_our_client(exchange, "from_config")?;
+                let config = agent.config();
+                give_way_to(config, &mut request, exchange);
+                let (proxy, own_timeout) = (config.proxy().cloned(), config.timeouts().global);
+                return Sender { agent, proxy, own_timeout, watch: None }.send(request, exchange);
+            }
+        };
         let is_guarded = exchange.address_guard().is_some_and(|guard| guard.blocks());
         let agents = match exchange.certificates() {
-            Some(certificates) => &self
-                .agents_with_certificates
-                .get_or_make(certificates, || self.agents.with_certificates(certificates))?,
-            None => &self.agents,
-        };
-        agents.lend(exchange, |agent, exchange| {
-            let proxy = match &self.proxies {
-                _ if is_guarded => None,
-                Some(proxies) => proxies.for_url(&head.uri)?,
-                None => agent.config().proxy().cloned(),
-            };
-            match has_body {
-                true => run(agent, proxy, http::Request::from_parts(head, &body[..]), exchange),
-                false => run(agent, proxy, http::Request::from_parts(head, ()), exchange),
+            Some(given) => {
+                &agents_with_certificates.get_or_make(given, || agents.with_certificates(given))?
             }
+            None => agents,
+        };
+        agents.lend(exchange, |agent, watch, exchange| {
+            let proxy = match proxies {
+                _ if is_guarded => None,
+                Some(proxies) => proxies.for_url(request.uri())?,
+                None => agent.config().proxy(),
+            };
+            give_way_to(agent.config(), &mut request, exchange);
+            Sender { agent, proxy: proxy.cloned(), own_timeout: None, watch: Some(watch) }
+                .send(request, exchange)
         })
     }
 }
 
-fn run(
-    agent: &Agent,
-    proxy: Option<Proxy>,
-    request: http::Request<impl AsSendBody>,
-    exchange: &mut Exchange,
-) -> Result<(), Error> {
-    let guard = exchange.address_guard();
-    // A stateful walk cannot retry, so it must not be given an idle connection that the server may have dropped.
-    let max_idle_age =
-        if asks_to_close(request.headers()) { Duration::ZERO } else { agent.config().max_idle_age() };
-    let request = agent
-        .configure_request(request)
-        .http_status_as_error(false)
-        .max_redirects(0)
-        .allow_non_standard_methods(true)
-        .proxy(proxy)
-        .max_idle_age(max_idle_age)
-        .timeout_global(Some(exchange.timeout()));
-    let (head, body) = guarded(guard, || agent.run(request.build())).map_err(failure)?.into_parts();
-    exchange.head(head.status, head.headers);
-    // A proxy's page about a refused login may quote the password, which the walk does not know and so cannot hide.
-    if head.status == http::StatusCode::PROXY_AUTHENTICATION_REQUIRED {
-        return Ok(());
-    }
-
-    let (mut body, mut chunk) = (body.into_reader(), [0; 1 << 16]);
-    loop {
-        match body.read(&mut chunk) {
-            Ok(0) => return Ok(()),
-            Ok(len) => exchange.body(&chunk[..len])?,
-            Err(error) if error.kind() == std::io::ErrorKind::Interrupted => {}
-            Err(error) => return Err(failure(error.into())),
+/// Takes the walk's default headers out of `request` where the user's settings have their own.
+fn give_way_to(config: &Config, request: &mut http::Request<Bytes>, exchange: &Exchange) {
+    let settings = [
+        (USER_AGENT, config.user_agent()),
+        (ACCEPT, config.accept()),
+        (ACCEPT_ENCODING, config.accept_encoding()),
+    ];
+    for (name, value) in settings {
+        if matches!(value, AutoHeaderValue::Provided(_)) && exchange.is_default_header(&name) {
+            request.headers_mut().remove(name);
         }
     }
-}
-
-fn asks_to_close(headers: &http::HeaderMap) -> bool {
-    headers.get(http::header::CONNECTION).is_some_and(|value| value.as_bytes().eq_ignore_ascii_case(b"close"))
 }

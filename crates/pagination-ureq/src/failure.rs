@@ -3,6 +3,7 @@
 use std::io::ErrorKind as Io;
 
 use pagination_core::{Error, ErrorKind};
+use pagination_wire::internal::{clients_own_timeout, connection_broke, timed_out, tunnel_refused};
 use ureq::{Error as Ureq, Timeout};
 
 pub(crate) fn failure(error: Ureq) -> Error {
@@ -16,7 +17,8 @@ pub(crate) fn failure(error: Ureq) -> Error {
         Ureq::BadUri(_) => return Error::new(ErrorKind::Transport, "the URL cannot be sent"),
         Ureq::RequireHttpsOnly(_) => return Error::new(ErrorKind::Transport, "the client allows only HTTPS"),
         Ureq::Timeout(Timeout::Resolve | Timeout::Connect) => (ErrorKind::Connect, CONNECT),
-        Ureq::Timeout(_) => return Error::new(ErrorKind::Timeout, "the request timed out"),
+        Ureq::Timeout(Timeout::Global) => return timed_out(),
+        Ureq::Timeout(_) => return clients_own_timeout(),
         Ureq::HostNotFound | Ureq::ConnectionFailed => (ErrorKind::Connect, CONNECT),
         Ureq::ConnectProxyFailed(ref reason) => match tunnel_refusal(reason) {
             Some(refusal) => return refusal,
@@ -31,11 +33,11 @@ pub(crate) fn failure(error: Ureq) -> Error {
                 Io::TimedOut => (ErrorKind::Timeout, "the request timed out"),
                 // This is how rustls refuses a certificate or a handshake.
                 Io::InvalidData => (ErrorKind::Transport, "the secure connection failed"),
-                _ => (ErrorKind::Interrupted, BROKE),
+                _ => return connection_broke(io.into()),
             };
             return Error::caused_by(kind, what, io);
         }
-        Ureq::Protocol(_) => (ErrorKind::Interrupted, BROKE),
+        Ureq::Protocol(_) => return connection_broke(error.into()),
         Ureq::TlsRequired => {
             return Error::new(ErrorKind::Transport, "this build cannot speak HTTPS")
                 .with_help("turn on the `rustls` or `native-tls` feature of pagination-ureq");
@@ -48,19 +50,10 @@ pub(crate) fn failure(error: Ureq) -> Error {
 /// The error for an answer to `CONNECT` that a retry would not change. ureq gives the status only in words, such as
 /// "proxy server responded 403/403".
 fn tunnel_refusal(reason: &str) -> Option<Error> {
-    let (message, help) = match reason.rsplit_once('/')?.1.parse::<u16>().ok()? {
-        408 | 429 | 500.. => return None,
-        407 => (
-            "the proxy wants a valid login (status 407)".to_owned(),
-            "check the user and password in the proxy's URL, as in HTTPS_PROXY=http://USER:PASSWORD@HOST:PORT",
-        ),
-        status => (
-            format!("the proxy refused a tunnel to the server (status {status})"),
-            "check that the proxy allows this host and port, or name the host in NO_PROXY",
-        ),
-    };
-    Some(Error::new(ErrorKind::Transport, message).with_help(help))
+    match reason.rsplit_once('/')?.1.parse().ok()? {
+        408 | 429 | 500.. => None,
+        status => Some(tunnel_refused(Some(status))),
+    }
 }
 
 const CONNECT: &str = "cannot connect";
-const BROKE: &str = "the connection broke";

@@ -3,20 +3,19 @@
 mod agents;
 mod client;
 mod failure;
-mod forward;
-mod no_proxy;
-mod proxies;
+mod request;
 mod resolver;
 #[cfg(any(feature = "rustls", feature = "native-tls"))]
 mod secure;
 mod tls;
+mod watched;
 
 pub use client::Client;
 pub use pagination_core::blocking::{Browser, Items, Pages, Transport};
 pub use pagination_core::{
     AddressGuard, CancelHandle, Certificates, Checkpoint, End, EndOn, Error, ErrorKind, Event, Exchange,
     Json, JsonKind, Limiter, List, Page, PageFormat, Paginator, Partitions, Path, Position, Progress,
-    Reaction, Response, Strategy, Verdict, Warning, WarningKind, Wording, bytes, function, http, serde_json,
-    strategy,
+    Reaction, Remedy, Response, Strategy, Verdict, Warning, WarningKind, Wording, bytes, function, http,
+    serde_json, strategy,
 };
 pub use ureq;

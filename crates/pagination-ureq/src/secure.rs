@@ -10,8 +10,8 @@ use std::time::{Duration, Instant};
 
 use pagination_core::http::Uri;
 use ureq::unversioned::transport::{
-    Buffers, ConnectionDetails, Connector, DefaultConnector, LazyBuffers, NextTimeout, Transport,
-    TransportAdapter, time,
+    Buffers, ConnectProxyConnector, ConnectionDetails, Connector, DefaultConnector, LazyBuffers, NextTimeout,
+    Transport, TransportAdapter, time,
 };
 
 use crate::tls::Settings;
@@ -39,7 +39,11 @@ pub(crate) fn connect(
         register_shutdown: details.register_shutdown.clone(),
         ..*details
     };
-    let socket = connector.connect(&plain, None)?.ok_or(ureq::Error::ConnectionFailed)?;
+    // An HTTP proxy is asked with the real URL, since for a plain one ureq would open no tunnel.
+    let socket = match ConnectProxyConnector::default().connect(details, None::<()>)? {
+        Some(tunnel) => tunnel.boxed(),
+        None => connector.connect(&plain, None)?.ok_or(ureq::Error::ConnectionFailed)?,
+    };
     let mut socket = TransportAdapter::new(socket, details.current_time.clone());
     let mut timeout = details.timeout;
     if let time::Duration::Exact(whole) = timeout.after {

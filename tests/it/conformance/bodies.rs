@@ -6,7 +6,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::{data, page, scripted, with};
-use crate::support::{Row, assert_says, list, on_both, rows};
+use crate::support::{Row, assert_says, list, on_each, rows};
 
 #[test]
 fn null_items_a_204_and_an_empty_object_are_an_empty_page() {
@@ -133,7 +133,7 @@ fn a_page_has_its_envelope_and_the_checkpoint_that_follows_it() {
         next_cursor: Option<String>,
     }
 
-    for site in on_both(|| list(Paging::Cursor, 13).with_total()) {
+    for site in on_each(|| list(Paging::Cursor, 13).with_total()) {
         let pages: Vec<_> = site.client.pages(&site.paginator()).map(Result::unwrap).collect();
         let [first, last] = &pages[..] else { panic!("{} pages", pages.len()) };
 

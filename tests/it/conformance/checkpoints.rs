@@ -6,12 +6,12 @@ use pagination_strategies::Cursor;
 use pagination_testkit::{Fault, Paging};
 
 use super::{data, page, scripted, stored};
-use crate::support::{list, on_both};
+use crate::support::{list, on_each};
 
 #[test]
 fn a_walk_resumes_exactly_after_every_item_in_every_style() {
     for &paging in Paging::ALL {
-        for site in on_both(|| list(paging, 5).page_size(2)) {
+        for site in on_each(|| list(paging, 5).page_size(2)) {
             let mut walk = site.rows(&site.paginator());
             for taken in 0..=5 {
                 assert_eq!((walk.checkpoint().items(), walk.checkpoint().is_started()), (taken, taken > 0));
@@ -24,7 +24,7 @@ fn a_walk_resumes_exactly_after_every_item_in_every_style() {
 
 #[test]
 fn a_checkpoint_at_the_end_of_a_page_does_not_fetch_it_again() {
-    for site in on_both(|| list(Paging::Cursor, 30)) {
+    for site in on_each(|| list(Paging::Cursor, 30)) {
         let stopped = site.run(site.paginator().max_items(20));
         site.run(site.paginator().resume(stored(&stopped.checkpoint))).gives(21..=30).in_requests(1);
     }
@@ -33,7 +33,7 @@ fn a_checkpoint_at_the_end_of_a_page_does_not_fetch_it_again() {
 #[test]
 fn a_finished_checkpoint_sends_nothing_even_for_an_empty_list() {
     for len in [0, 12] {
-        for site in on_both(|| list(Paging::Offset, len)) {
+        for site in on_each(|| list(Paging::Offset, len)) {
             let finished = stored(&site.run(site.paginator()).checkpoint);
             assert!(finished.is_started() && finished.is_finished());
             site.run(site.paginator().resume(finished))
@@ -46,7 +46,7 @@ fn a_finished_checkpoint_sends_nothing_even_for_an_empty_list() {
 
 #[test]
 fn an_error_resumes_at_the_page_that_failed() {
-    for site in on_both(|| list(Paging::LinkHeader, 30).on_page(3, [Fault::status(400)])) {
+    for site in on_each(|| list(Paging::LinkHeader, 30).on_page(3, [Fault::status(400)])) {
         let failed = site.run(site.paginator()).fails(1..=20, ErrorKind::Status);
         site.run(site.paginator().resume(stored(failed.error().checkpoint().unwrap())))
             .gives(21..=30)
@@ -56,7 +56,7 @@ fn an_error_resumes_at_the_page_that_failed() {
 
 #[test]
 fn a_checkpoint_follows_the_consumer_and_not_the_prefetch() {
-    for site in on_both(|| list(Paging::Cursor, 50)) {
+    for site in on_each(|| list(Paging::Cursor, 50)) {
         let mut walk = site.rows(&site.paginator().prefetch(3));
         walk.nth(2);
         site.await_requests(4);
@@ -66,7 +66,7 @@ fn a_checkpoint_follows_the_consumer_and_not_the_prefetch() {
 
 #[test]
 fn a_checkpoint_is_tied_to_its_request_but_not_to_credentials_or_speed() {
-    for site in on_both(|| list(Paging::Cursor, 20)) {
+    for site in on_each(|| list(Paging::Cursor, 20)) {
         let open = || site.paginator().query("state", "open");
         let checkpoint = site.run(open().bearer("old").secret_query("k", "old").max_items(15)).checkpoint;
         let renewed = || open().secret_query("k", "new").resume(checkpoint.clone());
@@ -110,7 +110,7 @@ fn a_page_that_changed_under_its_checkpoint_is_a_warning() {
 
 #[test]
 fn a_walk_can_start_from_a_bare_token() {
-    for site in on_both(|| list(Paging::Cursor, 25).with_total()) {
+    for site in on_each(|| list(Paging::Cursor, 25).with_total()) {
         let first = site.client.pages(&site.paginator()).next().unwrap().unwrap();
         let envelope = first.envelope::<serde_json::Value>().unwrap();
         site.run(site.paginator().start_at(envelope["next_cursor"].as_str().unwrap())).gives(11..=25);

@@ -8,11 +8,11 @@ use tokio::net::TcpSocket;
 
 use super::front::{Front, Identity};
 use super::{data, script, scripted};
-use crate::support::{Client, Site, list, on_both, reqwest_builder, secs, ureq_config};
+use crate::support::{Client, Site, list, on_each, reqwest_builder, secs, ureq_config};
 
 #[test]
 fn one_connection_serves_every_page_and_the_next_walk() {
-    for site in on_both(|| list(Paging::Cursor, 50).on_page(2, [Fault::status(503)])) {
+    for site in on_each(|| list(Paging::Cursor, 50).on_page(2, [Fault::status(503)])) {
         site.run(site.paginator()).gives(1..=50);
         site.run(site.paginator().prefetch(1)).gives(1..=50);
         // reqwest may open a spare while the last one is on its way back to its pool.
@@ -23,7 +23,7 @@ fn one_connection_serves_every_page_and_the_next_walk() {
 #[test]
 fn a_server_may_close_each_connection_or_send_chunks() {
     let close = || std::iter::repeat(Fault::edit(|_, page| page.header("connection", "close")));
-    for site in on_both(|| list(Paging::Cursor, 30).when(|_| true, close())) {
+    for site in on_each(|| list(Paging::Cursor, 30).when(|_| true, close())) {
         site.run(site.paginator().retries(0)).gives(1..=30);
     }
     let chunked =
@@ -36,7 +36,7 @@ fn a_server_may_close_each_connection_or_send_chunks() {
 
 #[test]
 fn a_connection_that_the_server_has_dropped_costs_no_wait() {
-    for site in on_both(|| list(Paging::Cursor, 20).on_page(2, [Fault::hang_up(), Fault::hang_up()])) {
+    for site in on_each(|| list(Paging::Cursor, 20).on_page(2, [Fault::hang_up(), Fault::hang_up()])) {
         let run = site.run(site.paginator().retry_jitter(0.0)).gives(1..=20);
         assert_eq!(run.gaps(), [0, 0, 1].map(secs));
     }
@@ -44,7 +44,7 @@ fn a_connection_that_the_server_has_dropped_costs_no_wait() {
 
 #[test]
 fn a_stateful_walk_never_meets_a_dropped_connection() {
-    for site in on_both(|| list(Paging::Cursor, 25)) {
+    for site in on_each(|| list(Paging::Cursor, 25)) {
         site.run(site.paginator().stateful()).gives(1..=25).in_requests(3);
         assert_eq!(site.connections(), 3);
     }
@@ -52,7 +52,7 @@ fn a_stateful_walk_never_meets_a_dropped_connection() {
 
 #[test]
 fn a_stateful_walk_takes_no_connection_that_another_walk_left_open() {
-    for site in on_both(|| list(Paging::Cursor, 25)) {
+    for site in on_each(|| list(Paging::Cursor, 25)) {
         site.run(site.paginator().max_pages(1)).gives(1..=10);
         site.run(site.paginator().stateful()).gives(1..=25);
         assert_eq!(site.connections(), 1 + 3);
@@ -64,7 +64,7 @@ fn a_refused_connection_is_retried_even_for_a_stateful_walk() {
     // Bound, so that the port is this test's own, and not listening.
     let closed = TcpSocket::new_v4().unwrap();
     closed.bind((Ipv4Addr::LOCALHOST, 0).into()).unwrap();
-    for site in on_both(|| list(Paging::Cursor, 1)) {
+    for site in on_each(|| list(Paging::Cursor, 1)) {
         let paginator =
             site.api().paginator_at(&format!("http://{}/?api_key=s3cret", closed.local_addr().unwrap()));
         let run = site.run(paginator.clone().retries(0)).fails([], ErrorKind::Connect);
@@ -89,7 +89,7 @@ fn https_works_with_a_certificate_that_the_user_trusts() {
 
 #[test]
 fn a_certificate_that_is_not_trusted_fails_without_a_retry() {
-    for site in on_both(|| list(Paging::Cursor, 25)) {
+    for site in on_each(|| list(Paging::Cursor, 25)) {
         let front = Front::tls(&Identity::new(), site.address());
         let run = site.run(site.api().paginator_at(&format!("https://{}/items", front.address)));
         run.fails([], ErrorKind::Transport).in_requests(0).saying("certificate");
@@ -102,7 +102,8 @@ fn a_users_client_keeps_its_settings_but_cannot_follow_redirects_itself() {
     let other = script([data([9])]).serve().unwrap();
     let config = ureq_config().max_redirects(10).http_status_as_error(true).build();
     let builder = || reqwest_builder().redirect(reqwest::redirect::Policy::limited(10));
-    for client in Client::both_with(config, builder) {
+    // A built reqwest client's redirects cannot be turned off.
+    for client in Client::all_with(config, builder).into_iter().take(3) {
         let site = Site::new(
             client,
             &script([Response::error(302).header("location", other.url()), Response::error(404)]),
@@ -113,7 +114,7 @@ fn a_users_client_keeps_its_settings_but_cannot_follow_redirects_itself() {
     assert_eq!(other.connections(), 0);
 
     for client in
-        Client::both_with(ureq_config().https_only(true).build(), || reqwest_builder().https_only(true))
+        Client::all_with(ureq_config().https_only(true).build(), || reqwest_builder().https_only(true))
     {
         let site = Site::new(client, &script([data([1])]));
         site.run(site.by_cursor()).fails([], ErrorKind::Transport).in_requests(0);

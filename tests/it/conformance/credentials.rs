@@ -10,7 +10,7 @@ use pagination_core::{ErrorKind, Paginator};
 use pagination_testkit::{Fault, Paging, Response};
 
 use super::{data, page, scripted};
-use crate::support::{Client, FOREVER, Run, eventually, list, millis, on_both};
+use crate::support::{Client, FOREVER, Run, eventually, list, millis, on_each};
 
 fn authorizations(run: &Run) -> Vec<&str> {
     run.requests.iter().map(|request| request.header("authorization").unwrap_or("none")).collect()
@@ -18,7 +18,7 @@ fn authorizations(run: &Run) -> Vec<&str> {
 
 #[test]
 fn every_kind_of_credential_goes_with_every_page() {
-    for site in on_both(|| list(Paging::NextUrl, 20)) {
+    for site in on_each(|| list(Paging::NextUrl, 20)) {
         assert_eq!(authorizations(&site.run(site.paginator().bearer("t0k"))), ["Bearer t0k"; 2]);
         assert_eq!(
             authorizations(&site.run(site.paginator().basic_auth("ann", "p@ss"))),
@@ -46,7 +46,7 @@ fn counting(paginator: Paginator) -> (Paginator, Arc<Mutex<Vec<Option<String>>>>
 
 #[test]
 fn a_token_is_asked_for_at_every_attempt() {
-    for site in on_both(|| list(Paging::Cursor, 20).on_page(2, [Fault::status(500)])) {
+    for site in on_each(|| list(Paging::Cursor, 20).on_page(2, [Fault::status(500)])) {
         let (paginator, asked) = counting(site.paginator());
         assert_eq!(authorizations(&site.run(paginator)), ["Bearer t1", "Bearer t2", "Bearer t3"]);
         assert_eq!(*asked.lock().unwrap(), [None, None, None]);
@@ -56,7 +56,7 @@ fn a_token_is_asked_for_at_every_attempt() {
 #[test]
 fn a_401_renews_the_token_once_for_each_page() {
     let expired = |times| vec![Fault::status(401); times];
-    for site in on_both(|| {
+    for site in on_each(|| {
         list(Paging::Cursor, 30).on_page(1, expired(1)).on_page(2, expired(1)).on_page(3, expired(2))
     }) {
         let (paginator, asked) = counting(site.paginator().retries(0));
@@ -69,7 +69,7 @@ fn a_401_renews_the_token_once_for_each_page() {
 #[test]
 fn an_async_provider_is_awaited() {
     for site in scripted([Response::error(401), data([1]).into()])
-        .filter(|site| matches!(site.client, Client::Reqwest(_)))
+        .filter(|site| matches!(site.client, Client::Reqwest(..)))
     {
         let paginator = site.by_cursor().token_provider_async(|rejected| async move {
             tokio::task::yield_now().await;

@@ -9,12 +9,12 @@ use pagination_testkit::{Fault, Paging, Response};
 use serde_json::{Value, json};
 
 use super::{data, page, scripted, with};
-use crate::support::{list, on_both, rows};
+use crate::support::{list, on_each, rows};
 
 #[test]
 fn every_style_gives_its_list() {
     for &paging in Paging::ALL {
-        for site in on_both(|| list(paging, 23)) {
+        for site in on_each(|| list(paging, 23)) {
             let run = site.run(site.paginator()).gives(1..=23);
             assert!(run.end.is_complete() && run.checkpoint.is_finished(), "{paging:?}");
         }
@@ -35,7 +35,7 @@ fn a_blank_token_or_link_ends_the_walk() {
 fn empty_and_short_pages_do_not_end_a_walk_by_token_or_link() {
     for paging in [Paging::Cursor, Paging::HeaderCursor, Paging::LinkHeader, Paging::NextUrl, Paging::Relay] {
         let shortened = || [0, 4, 0, 0].map(Fault::short_page);
-        for site in on_both(|| list(paging, 20).when(|_| true, shortened())) {
+        for site in on_each(|| list(paging, 20).when(|_| true, shortened())) {
             site.run(site.paginator()).gives(1..=20).in_requests(6);
         }
     }
@@ -63,14 +63,14 @@ fn several_tokens_go_on_while_any_is_present() {
 #[test]
 fn a_capped_page_size_loses_nothing() {
     for paging in [Paging::Offset, Paging::Page, Paging::Keyset] {
-        for site in on_both(|| list(paging, 17).max_page_size(7)) {
+        for site in on_each(|| list(paging, 17).max_page_size(7)) {
             site.run(site.paginator().page_size("limit", 100))
                 .gives(1..=17)
                 .in_requests(4)
                 .because(End::EmptyPage);
         }
     }
-    for site in on_both(|| list(Paging::Range, 17).max_page_size(7)) {
+    for site in on_each(|| list(Paging::Range, 17).max_page_size(7)) {
         site.run(site.paginator().strategy(Range::new().page_size(100))).gives(1..=17).in_requests(3);
     }
 }
@@ -85,7 +85,7 @@ fn an_offset_advances_by_the_items_received() {
 
 #[test]
 fn a_short_or_empty_page_is_the_end_on_request() {
-    for site in on_both(|| list(Paging::Page, 14)) {
+    for site in on_each(|| list(Paging::Page, 14)) {
         let paginator = site.paginator().page_size("limit", 4).end_on(EndOn::ShortPage);
         site.run(paginator).gives(1..=14).in_requests(4).because(End::ShortPage);
     }
@@ -157,7 +157,7 @@ fn a_void_answer_does_not_end_a_list_whose_flag_said_more() {
 #[test]
 fn a_status_ends_the_walk_only_if_named_and_after_the_first_page() {
     let gone = EndOn::Status(StatusCode::NOT_FOUND);
-    for site in on_both(|| list(Paging::Page, 20).on_page(3, repeat(Fault::status(404)))) {
+    for site in on_each(|| list(Paging::Page, 20).on_page(3, repeat(Fault::status(404)))) {
         site.run(site.paginator()).fails(1..=20, ErrorKind::Status).saying("--end-on status:404");
         site.run(site.paginator().end_on(gone.clone())).gives(1..=20).because(End::Status);
     }
@@ -178,7 +178,7 @@ fn a_range_ends_at_416_or_at_its_total() {
         let run = site.run(paginator).gives(1..=4).because(End::Total);
         assert_eq!(run.requests[1].header("range"), Some("2-3"));
     }
-    for site in on_both(|| list(Paging::Range, 0)) {
+    for site in on_each(|| list(Paging::Range, 0)) {
         site.run(site.paginator()).gives([]).in_requests(1);
     }
 }
@@ -210,7 +210,7 @@ fn a_typo_in_the_path_does_not_pass_for_a_list_of_one_page() {
 
 #[test]
 fn a_limit_stops_the_walk_and_a_safety_cap_fails_it() {
-    for site in on_both(|| list(Paging::Cursor, 30)) {
+    for site in on_each(|| list(Paging::Cursor, 30)) {
         site.run(site.paginator().max_items(20)).gives(1..=20).in_requests(2).because(End::MaxItems);
         site.run(site.paginator().max_items(0)).gives([]).in_requests(0);
         site.run(site.paginator().max_pages(1)).gives(1..=10).in_requests(1).because(End::MaxPages);
@@ -224,7 +224,7 @@ fn a_limit_stops_the_walk_and_a_safety_cap_fails_it() {
 
 #[test]
 fn endless_empty_pages_are_an_error() {
-    for site in on_both(|| list(Paging::Cursor, 20).on_page(2, repeat(Fault::short_page(0)))) {
+    for site in on_each(|| list(Paging::Cursor, 20).on_page(2, repeat(Fault::short_page(0)))) {
         let run = site.run(site.paginator().max_empty_pages(3));
         run.fails(1..=10, ErrorKind::Limit).in_requests(5).saying("--max-empty-pages");
     }

@@ -4,7 +4,7 @@ use pagination_core::{ErrorKind, Event, WarningKind};
 use pagination_testkit::{Fault, Paging};
 
 use super::{data, scripted};
-use crate::support::{list, on_both};
+use crate::support::{list, on_each};
 
 fn outline(event: &Event) -> String {
     match event {
@@ -23,7 +23,7 @@ fn events_come_in_the_order_of_the_walk() {
     let faulty = || {
         list(Paging::Cursor, 9).page_size(2).on_page(2, [Fault::status(500)]).on_page(3, [Fault::status(410)])
     };
-    for site in on_both(faulty) {
+    for site in on_each(faulty) {
         let run = site.run(site.paginator().retry_jitter(0.0).skip(1)).fails(2..=4, ErrorKind::Status);
         assert_eq!(
             run.events.iter().map(outline).collect::<Vec<_>>(),
@@ -63,7 +63,7 @@ fn a_warning_is_an_event_and_is_kept_when_no_one_listens() {
 
 #[test]
 fn progress_follows_the_consumer() {
-    for site in on_both(|| list(Paging::Offset, 25).with_total()) {
+    for site in on_each(|| list(Paging::Offset, 25).with_total()) {
         let mut walk = site.rows(&site.paginator().prefetch(2));
         assert_eq!((walk.progress().items(), walk.progress().pages(), walk.progress().total()), (0, 0, None));
         walk.nth(11);

@@ -6,7 +6,7 @@ use pagination_testkit::{FakeApi, Response};
 use serde_json::{Value, json};
 
 use super::{data, number, of, page, scripted, with};
-use crate::support::{on_both, rows};
+use crate::support::{on_each, rows};
 
 fn then_status(pages: impl IntoIterator<Item = Value>, status: u16) -> Vec<Response> {
     pages.into_iter().map(Response::json).chain([Response::error(status)]).collect()
@@ -91,7 +91,7 @@ fn an_empty_answer_to_a_wrong_guess_proves_nothing() {
             data((from + 1..=5).take(if is_understood { 2 } else { 0 }))
         })
     };
-    for site in on_both(api) {
+    for site in on_each(api) {
         let run = site.run(site.by_detection("/items?per_page=2")).gives(1..=5);
         assert!(run.requests[1].query("page").is_some(), "{:?}", run.queries());
     }
@@ -165,7 +165,7 @@ fn a_server_that_always_links_is_left_three_empty_pages_after_its_count() {
             of(2, page((at..=2).take(1), format!("?at={}", at + 1)))
         })
     };
-    for site in on_both(api) {
+    for site in on_each(api) {
         site.run(site.by_link().total_hint("total")).gives([1, 2]).in_requests(5).because(End::Total);
     }
 }

@@ -81,14 +81,14 @@ impl Identity {
         TlsAcceptor::from(Arc::new(config))
     }
 
-    /// Both transports, trusting only this certificate, and going through the proxy at this URL if there is one.
-    pub(super) fn clients(&self, proxy: Option<String>) -> [Client; 2] {
+    /// Every client, trusting only this certificate, and going through the proxy at this URL if there is one.
+    pub(super) fn clients(&self, proxy: Option<String>) -> [Client; 5] {
         let der = self.0.cert.der().to_vec();
         let roots = RootCerts::new_with_certs(&[Certificate::from_der(&der).to_owned()]);
         let config = ureq_config()
             .tls_config(TlsConfig::builder().root_certs(roots).build())
             .proxy(proxy.as_deref().map(|url| ureq::Proxy::new(url).unwrap()));
-        Client::both_with(config.build(), move || {
+        Client::all_with(config.build(), move || {
             let builder = reqwest_builder().tls_certs_only([reqwest::Certificate::from_der(&der).unwrap()]);
             proxy.iter().fold(builder, |builder, url| builder.proxy(reqwest::Proxy::all(url).unwrap()))
         })

@@ -40,7 +40,7 @@ impl Http2 {
     fn new(api: &FakeApi, fault: Option<StreamFault>) -> Self {
         println!("with {fault:?}");
         let identity = Identity::new();
-        let [_, reqwest] = identity.clients(None);
+        let [_, reqwest, ..] = identity.clients(None);
         let (site, streams) = (Site::new(reqwest, api), Arc::<AtomicUsize>::default());
         let (acceptor, origin, count) = (identity.acceptor("h2"), site.origin(), Arc::clone(&streams));
         let front = Front::new(move |client| {

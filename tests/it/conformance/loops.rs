@@ -6,7 +6,7 @@ use pagination_testkit::{FakeApi, Response};
 use serde_json::{Value, json};
 
 use super::{data, number, page, scripted, with};
-use crate::support::on_both;
+use crate::support::on_each;
 
 #[test]
 fn a_page_that_comes_again_is_never_delivered() {
@@ -106,14 +106,14 @@ fn since(minutes: &'static [u64]) -> FakeApi {
 #[test]
 fn an_inclusive_keyset_works_unless_a_whole_page_ties() {
     let keyset = || Keyset::new("minute", "since");
-    for site in on_both(|| since(&[10, 20, 20, 30, 40, 40, 50])) {
+    for site in on_each(|| since(&[10, 20, 20, 30, 40, 40, 50])) {
         site.run(site.get("/").strategy(keyset()).unique_by("id")).remarks(
             1..=7,
             WarningKind::Duplicates,
             "dropped",
         );
     }
-    for site in on_both(|| since(&[10, 20, 30, 30, 30, 30, 40])) {
+    for site in on_each(|| since(&[10, 20, 30, 30, 30, 30, 40])) {
         site.run(site.get("/").strategy(keyset()).unique_by("id")).fails(1..=5, ErrorKind::Loop);
     }
 }

@@ -1,12 +1,15 @@
-//! The rules of a walk. Each case is written once, and runs against both transports on loopback.
+//! The rules of a walk. Each case is written once, and runs on loopback against both transports, on our clients and the user's.
 
 mod bodies;
+mod body_ends;
 mod certificates;
 mod checkpoints;
 mod connections;
+mod cookies;
 mod credentials;
 mod encodings;
 mod endings;
+mod errors;
 mod events;
 mod false_ends;
 mod form_fields;
@@ -35,8 +38,11 @@ mod tables;
 mod throttles;
 mod time;
 mod totals;
+mod tracing_context;
+mod typed_requests;
 mod typed_text;
 mod undeclared;
+mod users_clients;
 mod verdicts;
 mod wrong_items;
 mod xml;
@@ -49,7 +55,7 @@ use pagination_strategies::{Cursor, Detect, NextUrl, Offset, PageNumber};
 use pagination_testkit::{FakeApi, Request, Response};
 use serde_json::{Value, json};
 
-use crate::support::{Site, on_both, rows};
+use crate::support::{Site, on_each, rows};
 
 /// Gives the answers in turn, whatever is asked, and then status 418.
 fn script<R: Into<Response> + Clone>(answers: impl IntoIterator<Item = R>) -> FakeApi {
@@ -63,7 +69,7 @@ fn script<R: Into<Response> + Clone>(answers: impl IntoIterator<Item = R>) -> Fa
 /// Serves the same script to each transport.
 fn scripted<R: Into<Response> + Clone>(answers: impl IntoIterator<Item = R>) -> impl Iterator<Item = Site> {
     let answers = Vec::from_iter(answers);
-    on_both(move || script(answers.clone()))
+    on_each(move || script(answers.clone()))
 }
 
 /// A body with its items at `data` and its continuation at `next`.

@@ -5,7 +5,7 @@ use pagination_core::{ErrorKind, Paginator, WarningKind};
 use pagination_testkit::{FakeApi, Paging, Response, Server};
 
 use super::{data, page, script, scripted};
-use crate::support::{list, on_both};
+use crate::support::{list, on_each};
 
 fn redirect(status: u16, to: &str) -> Response {
     Response::error(status).header("location", to)
@@ -47,7 +47,7 @@ fn a_link_or_a_redirect_to_another_origin_is_refused_before_anything_is_sent() {
 #[test]
 fn another_scheme_or_host_name_is_another_origin() {
     for (from, to) in [("http:", "https:"), ("127.0.0.1", "localhost")] {
-        for site in on_both(|| FakeApi::from_fn(move |request| page([1], request.url().replace(from, to)))) {
+        for site in on_each(|| FakeApi::from_fn(move |request| page([1], request.url().replace(from, to)))) {
             site.run(site.by_link()).fails([1], ErrorKind::Origin).in_requests(1);
         }
     }
@@ -111,7 +111,7 @@ fn a_redirect_at_home_keeps_the_headers_and_by_its_status_the_body() {
 
 #[test]
 fn endless_or_aimless_redirects_are_an_error() {
-    for site in on_both(|| FakeApi::from_fn(|request| redirect(302, &format!("/{}", request.number())))) {
+    for site in on_each(|| FakeApi::from_fn(|request| redirect(302, &format!("/{}", request.number())))) {
         assert!(site.run(site.by_cursor()).fails([], ErrorKind::Redirect).requests.len() <= 21);
     }
     for site in scripted([Response::error(302), redirect(302, "http://[")]) {
@@ -122,7 +122,7 @@ fn endless_or_aimless_redirects_are_an_error() {
 
 #[test]
 fn the_guard_refuses_this_server_in_every_spelling_and_by_name() {
-    for site in on_both(|| list(Paging::Cursor, 1)) {
+    for site in on_each(|| list(Paging::Cursor, 1)) {
         for host in [
             "127.0.0.1",
             "127.1",
@@ -146,7 +146,7 @@ fn the_guard_refuses_this_server_in_every_spelling_and_by_name() {
 
 #[test]
 fn a_connection_that_an_unguarded_walk_left_open_does_not_pass_the_guard() {
-    for site in on_both(|| list(Paging::Cursor, 1)) {
+    for site in on_each(|| list(Paging::Cursor, 1)) {
         let paginator = site.api().paginator_at(&site.url().replace("127.0.0.1", "localhost"));
         site.run(paginator.clone()).gives([1]);
         site.run(paginator.public_only()).fails([], ErrorKind::Address).in_requests(0);
@@ -155,7 +155,7 @@ fn a_connection_that_an_unguarded_walk_left_open_does_not_pass_the_guard() {
 
 #[test]
 fn a_guard_that_only_reports_warns_once() {
-    for site in on_both(|| list(Paging::Cursor, 30)) {
+    for site in on_each(|| list(Paging::Cursor, 30)) {
         for host in ["127.0.0.1", "localhost"] {
             let paginator = site.api().paginator_at(&site.url().replace("127.0.0.1", host));
             site.run(paginator.report_non_public()).remarks(1..=30, WarningKind::NonPublicAddress, "public");

@@ -6,7 +6,7 @@ use pagination_testkit::{FakeApi, Request, Response};
 use serde_json::{Value, json};
 
 use super::{data, number, page, scripted, with};
-use crate::support::{on_both, secs};
+use crate::support::{on_each, secs};
 
 #[test]
 fn a_counter_fills_its_placeholder_everywhere_and_resumes() {
@@ -18,7 +18,7 @@ fn a_counter_fills_its_placeholder_everywhere_and_resumes() {
             data((at + 1..=5).take(2))
         })
     };
-    for site in on_both(api) {
+    for site in on_each(api) {
         let body = json!({ "at": "{at}", "size": "{n}", "other": "{other}", "query": "{ at }" });
         let list = site.get("/rows/{at}").method("POST").json(&body).header("x-at", "from {at}");
         let list = list.page_size("{n}", 2).strategy(Offset::new("{at}"));
@@ -64,7 +64,7 @@ fn both_ends_of_a_window_move() {
             data((number(request, "from").unwrap() + 1..=number(request, "to").unwrap().min(5)).take(2))
         })
     };
-    for site in on_both(api) {
+    for site in on_each(api) {
         let window = Offset::new("from").end("to");
         let run = site.run(site.get("/items?from=0&to=3").strategy(window.clone())).gives(1..=5);
         assert_eq!(run.queries(), ["from=0&to=3", "from=2&to=5", "from=4&to=7", "from=5&to=8"]);
@@ -158,7 +158,7 @@ fn a_wait_that_a_response_names_is_kept() {
 #[test]
 fn cookies_go_back_to_their_own_origin_and_stay_secret() {
     for other in
-        on_both(|| FakeApi::from_fn(|_| Response::json(json!({ "error": "no s3ss10n-two" })).status(400)))
+        on_each(|| FakeApi::from_fn(|_| Response::json(json!({ "error": "no s3ss10n-two" })).status(400)))
     {
         let setting = |body: Value, cookie| Response::json(body).header("set-cookie", cookie);
         let answers = [

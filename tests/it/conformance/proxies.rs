@@ -12,7 +12,7 @@ use tokio::net::TcpStream;
 
 use super::front::{Front, Identity};
 use super::{page, script};
-use crate::support::{Client, Site, list};
+use crate::support::{Built, Client, Site, list};
 
 const LOGIN: &str = "ann:s3cret%40";
 /// `ann:s3cret@` in Base64.
@@ -114,11 +114,11 @@ fn proxied(
     scheme: &str,
     refusal: impl Fn(usize) -> Option<u16> + Copy + Send + 'static,
 ) -> impl Iterator<Item = Proxied> {
-    (0..2).map(move |which| {
+    (0..5).map(move |which| {
         let identity = Identity::new();
         let close = Fault::edit(|_, page| page.header("connection", "close"));
         let api = list(Paging::Cursor, 25).on_page(1, [close]);
-        let mut site = Site::new(Client::both()[which].clone(), &api);
+        let mut site = Site::new(Client::all()[which].clone(), &api);
         let tls = Front::tls(&identity, site.address());
         let address = if scheme == "https" { tls.address } else { site.address() };
         let proxy = Proxy::new(address, refusal);
@@ -131,7 +131,7 @@ fn proxied(
 fn plain_http_is_sent_in_absolute_form_with_the_login() {
     for (which, proxy_scheme) in [(0, "http"), (1, "http"), (0, "https"), (1, "https")] {
         let api = script([page([1], "b"), page([2], "c"), page([3], ())]);
-        let mut site = Site::new(Client::both()[which].clone(), &api);
+        let mut site = Site::new(Client::all()[which].clone(), &api);
         let (identity, proxy) = (Identity::new(), Proxy::new(site.address(), |_| None));
         let tls = Front::tls(&identity, proxy.front.address);
         let address = if proxy_scheme == "https" { tls.address } else { proxy.front.address };
@@ -199,37 +199,73 @@ fn a_proxy_that_fails_during_a_walk_is_asked_again() {
     }
 }
 
-/// A process cannot safely change its own environment, so the test runs itself in a child for the walks.
+const URLS: &str = "PAGINATION_TEST_URLS";
+
+/// A process cannot safely change its own environment, so `outcomes_under` runs this in a child. It does nothing otherwise.
 #[test]
-fn no_proxy_may_name_a_port() {
-    const URLS: &str = "PAGINATION_TEST_URLS";
-    if let Ok(urls) = std::env::var(URLS) {
-        let (ureq, reqwest) = (pagination_ureq::Client::new(), pagination_reqwest::Client::new());
-        for client in [Client::Ureq(ureq), Client::Reqwest(reqwest)] {
-            for url in urls.split(' ') {
-                let pages = client.pages(&list(Paging::Cursor, 5).paginator_at(url).retries(0));
-                assert_eq!(Vec::from_iter(pages.map(|page| page.unwrap().len())), [5]);
-            }
+#[ignore = "it is a part of other tests"]
+fn walk_by_the_environment() {
+    let (ureq, reqwest) = (pagination_ureq::Client::new(), pagination_reqwest::Client::new());
+    for client in [Client::Ureq(ureq, Built::ByUs), Client::Reqwest(reqwest, Built::ByUs)] {
+        for url in std::env::var(URLS).iter().flat_map(|urls| urls.split(' ')) {
+            let page = client.pages(&list(Paging::Cursor, 5).paginator_at(url).retries(0)).next().unwrap();
+            println!(
+                "outcome: {}",
+                page.map_or_else(|error| error.to_string(), |page| format!("{} items", page.len()))
+            );
         }
-        return;
     }
-    let [exempt, other] = [(); 2].map(|()| list(Paging::Cursor, 5).serve().unwrap());
-    let proxy = Proxy::new(other.address(), |_| None);
+}
+
+/// What `Client::new()` of each transport gets from each of `urls`, with only these variables set.
+fn outcomes_under(variables: &[(&str, &str)], urls: &[String]) -> Vec<String> {
     let child = Command::new(std::env::current_exe().unwrap())
-        .args(["--exact", "conformance::proxies::no_proxy_may_name_a_port"])
-        .env(URLS, format!("{} {}", exempt.url(), other.url()))
-        .envs(["http_proxy", "HTTP_PROXY"].map(|name| (name, proxy.url())))
-        .envs(["no_proxy", "NO_PROXY"].map(|name| (name, format!("api.example, {}", exempt.address()))))
+        .args(["--exact", "conformance::proxies::walk_by_the_environment", "--ignored", "--nocapture"])
+        .env_clear()
+        .env(URLS, urls.join(" "))
+        .envs(variables.iter().copied())
         .output()
         .unwrap();
-    assert!(child.status.success(), "{}", String::from_utf8_lossy(&child.stdout));
-    assert_eq!((exempt.requests().len(), other.requests().len(), proxy.heads().len()), (2, 2, 2));
+    let printed = String::from_utf8(child.stdout).unwrap();
+    printed.lines().filter_map(|line| Some(line.split_once("outcome: ")?.1.to_owned())).collect()
 }
 
 #[test]
-fn both_transports_read_no_proxy_by_the_same_code() {
-    assert_eq!(
-        include_str!("../../../crates/pagination-ureq/src/no_proxy.rs"),
-        include_str!("../../../crates/pagination-reqwest/src/no_proxy.rs")
-    );
+fn no_proxy_may_name_a_port() {
+    let [exempt, other] = [(); 2].map(|()| list(Paging::Cursor, 5).serve().unwrap());
+    let proxy = Proxy::new(other.address(), |_| None);
+    let variables =
+        [("HTTP_PROXY", &*proxy.url()), ("NO_PROXY", &format!("api.example, {}", exempt.address()))];
+    assert_eq!(outcomes_under(&variables, &[exempt.url(), other.url()]), ["5 items"; 4]);
+    assert_eq!((exempt.requests().len(), other.requests().len(), proxy.heads().len()), (2, 2, 2));
+    assert!(proxy.heads().iter().all(|head| head.contains(ENCODED_LOGIN)));
+}
+
+#[test]
+fn a_proxy_that_cannot_be_used_is_not_bypassed() {
+    let server = list(Paging::Cursor, 5).serve().unwrap();
+    for url in ["http://ann:s3cret@a b", "127.0.0.1:99999", "ftp://127.0.0.1:1", "socks5://127.0.0.1:1"] {
+        let outcomes = outcomes_under(&[("http_proxy", url)], &[server.url()]);
+        assert_eq!((outcomes.len(), server.requests().len()), (2, 0), "{outcomes:?}");
+        // reqwest may have been built with SOCKS, so it is left to try.
+        let named = if url.starts_with("socks") { &outcomes[..1] } else { &outcomes[..] };
+        assert!(
+            named.iter().all(|it| it.starts_with("http_proxy is not") && !it.contains("s3cret")),
+            "{outcomes:?}"
+        );
+    }
+}
+
+#[test]
+fn under_cgi_only_the_variable_in_capitals_is_ignored() {
+    let server = list(Paging::Cursor, 5).serve().unwrap();
+    for (name, through_the_proxy) in [("HTTP_PROXY", 0), ("http_proxy", 2), ("ALL_PROXY", 2)] {
+        let proxy = Proxy::new(server.address(), |_| None);
+        let outcomes = outcomes_under(&[("REQUEST_METHOD", "GET"), (name, &proxy.url())], &[server.url()]);
+        assert_eq!(
+            (outcomes, proxy.heads().len()),
+            (vec!["5 items".to_owned(); 2], through_the_proxy),
+            "{name}"
+        );
+    }
 }

@@ -6,7 +6,7 @@ use pagination_core::{ErrorKind, Event, Limiter};
 use pagination_testkit::{Fault, Paging, Response};
 
 use super::{data, page, scripted};
-use crate::support::{list, millis, on_both, secs};
+use crate::support::{list, millis, on_each, secs};
 
 /// 1,000,000,020 seconds after the epoch, so the server's clock is decades behind.
 const DATE: &str = "Sun, 09 Sep 2001 01:47:00 GMT";
@@ -75,7 +75,7 @@ fn a_spent_quota_is_waited_for_before_sending() {
 
 #[test]
 fn a_wait_is_announced_once() {
-    for site in on_both(|| list(Paging::Cursor, 20).on_page(2, [Fault::throttle(secs(90))])) {
+    for site in on_each(|| list(Paging::Cursor, 20).on_page(2, [Fault::throttle(secs(90))])) {
         let waits = site.run(site.paginator()).events.into_iter().filter_map(|event| match event {
             Event::Wait { duration, by_server, .. } => Some((duration, by_server)),
             _ => None,
@@ -89,7 +89,7 @@ fn a_wait_that_is_too_long_fails_at_once_and_resumably() {
     let spend = |_: &_, page: Response| page.header("ratelimit", "day;r=0;t=901");
     let endless = Response::error(503).header("retry-after", "9".repeat(400));
     for (page, fault) in [(2, Fault::throttle(secs(901))), (1, Fault::edit(spend)), (2, endless.into())] {
-        for site in on_both(|| list(Paging::Cursor, 20).on_page(page, [fault.clone()])) {
+        for site in on_each(|| list(Paging::Cursor, 20).on_page(page, [fault.clone()])) {
             let run = site.run(site.paginator()).fails(1..=10, ErrorKind::WaitTooLong).saying("--max-wait");
             assert_eq!(site.api().clock().elapsed(), Duration::ZERO);
             site.run(site.paginator().resume(run.checkpoint)).gives(11..=20).in_requests(1);
@@ -99,14 +99,14 @@ fn a_wait_that_is_too_long_fails_at_once_and_resumably() {
 
 #[test]
 fn a_rate_spaces_every_request_retries_included() {
-    for site in on_both(|| list(Paging::Cursor, 30).on_page(2, [Fault::status(500)])) {
+    for site in on_each(|| list(Paging::Cursor, 30).on_page(2, [Fault::status(500)])) {
         assert_eq!(site.run(site.paginator().rate(4, secs(8))).gives(1..=30).gaps(), [secs(2); 3]);
     }
 }
 
 #[test]
 fn walks_that_share_a_limiter_share_its_rate() {
-    for site in on_both(|| list(Paging::Cursor, 3).page_size(1)) {
+    for site in on_each(|| list(Paging::Cursor, 3).page_size(1)) {
         let limiter = Limiter::with_rate(1, secs(5));
         let [one, other] = [(); 2].map(|()| site.rows(&site.paginator().limiter(limiter.clone())));
         assert_eq!(one.zip(other).count(), 3);
@@ -117,7 +117,7 @@ fn walks_that_share_a_limiter_share_its_rate() {
 
 #[test]
 fn a_429_to_one_walk_pauses_those_that_share_its_limiter() {
-    for site in on_both(|| list(Paging::Cursor, 5).on_page(1, [Fault::throttle(secs(60))])) {
+    for site in on_each(|| list(Paging::Cursor, 5).on_page(1, [Fault::throttle(secs(60))])) {
         let shared = site.paginator().limiter(Limiter::new());
         site.run(shared.clone().retries(0)).fails([], ErrorKind::Status);
         assert_eq!(site.run(site.paginator()).requests[0].at(), secs(0));

@@ -5,7 +5,7 @@ use pagination_testkit::{FakeApi, Response};
 use serde_json::json;
 
 use super::{data, of, page, scripted, stored};
-use crate::support::on_both;
+use crate::support::on_each;
 
 #[test]
 fn pages_that_overlap_are_a_doubt_under_links_and_offsets() {
@@ -53,7 +53,7 @@ fn a_resume_in_a_page_that_has_shifted_goes_by_the_keys() {
 #[test]
 fn a_field_that_changes_on_each_request_does_not_hide_a_loop() {
     let api = || FakeApi::from_fn(|request| json!({ "data": [{ "id": 1, "seen": request.number() }] }));
-    for site in on_both(api) {
+    for site in on_each(api) {
         site.run(site.by_page().unique_by("id")).fails([1], ErrorKind::Loop).in_requests(2);
         let run = site.run(site.by_page());
         assert_eq!((run.error().kind(), run.warnings[0].kind()), (ErrorKind::Loop, WarningKind::Duplicates));

@@ -5,11 +5,11 @@ use pagination_testkit::Paging;
 use serde_json::json;
 
 use super::{data, page, scripted, stored, with};
-use crate::support::{list, on_both, rows};
+use crate::support::{list, on_each, rows};
 
 #[test]
 fn a_header_may_change_only_if_its_name_shows_that_it_selects_nothing() {
-    for site in on_both(|| list(Paging::Cursor, 12)) {
+    for site in on_each(|| list(Paging::Cursor, 12)) {
         let resumed_with_another = |name: &str| {
             let checkpoint = site.run(site.paginator().header(name, "first").max_pages(1)).checkpoint;
             site.run(site.paginator().header(name, "second").resume(stored(&checkpoint)))
@@ -25,7 +25,7 @@ fn a_header_may_change_only_if_its_name_shows_that_it_selects_nothing() {
 
 #[test]
 fn a_changed_parameter_that_may_be_a_credential_or_a_filter_is_a_doubt() {
-    for site in on_both(|| list(Paging::Cursor, 12)) {
+    for site in on_each(|| list(Paging::Cursor, 12)) {
         let resumed = |name: &str, value: &str| {
             let checkpoint = site.run(site.paginator().query(name, "first").max_pages(1)).checkpoint;
             site.run(site.paginator().query(name, value).resume(stored(&checkpoint)))

@@ -9,13 +9,13 @@ use pagination_testkit::{Fault, Paging, Response};
 use serde_json::json;
 
 use super::{data, page, scripted, with};
-use crate::support::{list, millis, on_both, secs};
+use crate::support::{list, millis, on_each, secs};
 
 #[test]
 fn a_fault_that_may_pass_is_retried_with_the_same_request() {
     let statuses = [408, 429, 500, 502, 503, 504, 520, 521, 522, 523, 524, 529].map(Fault::status);
     for fault in statuses.into_iter().chain([Fault::hang_up(), Fault::cut_body()]) {
-        for site in on_both(|| list(Paging::Relay, 25).on_page(2, [fault.clone(), fault.clone()])) {
+        for site in on_each(|| list(Paging::Relay, 25).on_page(2, [fault.clone(), fault.clone()])) {
             let run = site.run(site.paginator()).gives(1..=25).in_requests(5);
             assert_eq!(
                 (run.requests[3].method(), run.requests[3].body()),
@@ -58,7 +58,7 @@ fn a_403_is_retried_only_if_it_looks_like_throttling() {
 #[test]
 fn retries_run_out_and_keep_the_last_cause() {
     let faults = || [Fault::cut_body()].into_iter().chain(repeat(Fault::status(503)));
-    for site in on_both(|| list(Paging::Cursor, 20).on_page(2, faults())) {
+    for site in on_each(|| list(Paging::Cursor, 20).on_page(2, faults())) {
         let run = site.run(site.paginator()).fails(1..=10, ErrorKind::RetriesExhausted).in_requests(7);
         let cause = run.error().source().unwrap().downcast_ref::<Error>().unwrap();
         assert_eq!((cause.kind(), cause.status().unwrap().as_u16()), (ErrorKind::Status, 503));
@@ -70,7 +70,7 @@ fn retries_run_out_and_keep_the_last_cause() {
 
 #[test]
 fn each_page_has_retries_of_its_own() {
-    for site in on_both(|| {
+    for site in on_each(|| {
         list(Paging::Page, 30).when(|request| request.number() % 2 == 1, repeat(Fault::status(500)))
     }) {
         site.run(site.paginator().retries(1)).gives(1..=30).in_requests(8);
@@ -81,7 +81,7 @@ fn each_page_has_retries_of_its_own() {
 fn the_wait_doubles_from_half_a_second_to_30() {
     let failing = || list(Paging::Cursor, 1).on_page(1, repeat(Fault::status(500)));
     let full = [500, 1000, 2000, 4000, 8000, 16_000, 30_000, 30_000].map(millis);
-    for site in on_both(failing) {
+    for site in on_each(failing) {
         assert_eq!(site.run(site.paginator().retries(8).retry_jitter(0.0)).gaps(), full);
 
         let jittered = site.run(site.paginator().retries(8)).gaps();

@@ -11,7 +11,7 @@ use pagination_testkit::{FakeApi, Request, Response};
 use serde_json::json;
 
 use super::{data, number, page, scripted};
-use crate::support::{Run, Site, Walk, on_both};
+use crate::support::{Run, Site, Walk, on_each};
 
 /// Every secret has this in it. The last is the base64 of the URL's user and password.
 const MARKS: [&str; 2] = ["s3cret", "YW5uOnMzY3JldC11cmw"];
@@ -83,7 +83,7 @@ fn no_failure_shows_a_secret() {
         |_| Response::json(data([2])).cut(),
     ];
     for failure in failures {
-        for site in on_both(|| leaky(failure)) {
+        for site in on_each(|| leaky(failure)) {
             for paginator in paginators(&site) {
                 let run = site.run(paginator);
                 assert!(run.error().url().unwrap().contains("api_key=***"), "{:?}", run.error());
@@ -95,7 +95,7 @@ fn no_failure_shows_a_secret() {
 
 #[test]
 fn no_warning_or_guess_shows_a_secret() {
-    for site in on_both(|| leaky(|_| data([2]).into())) {
+    for site in on_each(|| leaky(|_| data([2]).into())) {
         for paginator in paginators(&site) {
             let mistyped = site.run(paginator.clone().strategy(NextUrl::new("nxet")));
             assert_eq!(mistyped.warnings.len(), 1);
@@ -111,7 +111,7 @@ fn no_error_about_a_link_or_an_item_shows_a_secret() {
         let body = Response::json(json!({ "data": [{ "id": echo(request) }] }));
         body.header("link", format!("<{} rel=next", request.url()))
     };
-    for site in on_both(|| FakeApi::from_fn(unreadable)) {
+    for site in on_each(|| FakeApi::from_fn(unreadable)) {
         for paginator in paginators(&site) {
             let errors = site.rows(&paginator.strategy(LinkHeader::new())).map(Result::unwrap_err);
             let texts: Vec<_> = errors.map(|error| format!("{error} {:?}", error.source())).collect();
@@ -127,7 +127,7 @@ fn a_secret_in_the_body_is_hidden_too() {
         None => page([1], "a").into(),
         Some(_) => Response::bytes(request.body().to_vec()).status(400),
     };
-    for site in on_both(|| FakeApi::from_fn(refusal)) {
+    for site in on_each(|| FakeApi::from_fn(refusal)) {
         let search = Paginator::post(site.url()).json(&json!({ "client_secret": "s3cret" })).items_at("data");
         let paginator = search.strategy(Cursor::new("next", "body:from"));
         assert_clean(&format!("{paginator:?}"));
@@ -149,7 +149,7 @@ fn a_secret_is_hidden_at_any_depth_in_any_spelling_and_when_it_is_the_servers_ow
 
 #[test]
 fn no_debug_output_or_setup_error_shows_a_secret() {
-    for site in on_both(|| leaky(|_| data([2]).into())) {
+    for site in on_each(|| leaky(|_| data([2]).into())) {
         for paginator in paginators(&site) {
             assert_clean(&format!(
                 "{paginator:?} {:?}",
@@ -177,7 +177,7 @@ fn no_debug_output_or_setup_error_shows_a_secret() {
 
 #[test]
 fn a_link_loses_its_secrets_in_a_checkpoint_and_gets_the_new_ones_back() {
-    for site in on_both(|| leaky(|_| data([2]).into())) {
+    for site in on_each(|| leaky(|_| data([2]).into())) {
         let keyed = |key: &str| site.by_link_at(&format!("/items?api_key={key}"));
         let stopped = site.run(keyed("s3cret").max_pages(1)).gives([1]);
         assert_clean(&all_text(&stopped));
@@ -236,7 +236,7 @@ fn a_token_that_every_link_carries_stays_hidden_however_many_follow_it() {
         let at = number(request, "p").unwrap_or(1);
         Response::json(page([at], format!("?p={}&t=s3cret-0000", at + 1)))
     };
-    for site in on_both(|| FakeApi::from_fn(api)) {
+    for site in on_each(|| FakeApi::from_fn(api)) {
         let minted = AtomicU32::new(0);
         let paginator =
             site.by_link().token_provider(move |_| Ok(format!("s3cret-{:04}", minted.fetch_add(1, SeqCst))));

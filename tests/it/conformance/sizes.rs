@@ -1,9 +1,10 @@
-//! The limit on how many values a page may have.
+//! The limits on the size of a page, and of a message about one.
 
 use pagination_core::ErrorKind;
 use pagination_testkit::Response;
 
-use super::scripted;
+use super::{page, scripted};
+use crate::support::FOREVER;
 
 const LIMIT: usize = 4 << 20;
 
@@ -32,5 +33,24 @@ fn the_limit_rises_with_max_body_and_does_not_fall_with_it() {
         for site in scripted([repeated(r#"{"data":[{"id":1}],"pad":["#, "0", count, "]}")]) {
             site.run(site.by_cursor().max_body(max_body)).gives([1]);
         }
+    }
+}
+
+#[test]
+fn a_declared_length_over_the_limit_is_refused_without_a_wait() {
+    let endless = Response::bytes("").header("content-length", 1_u64 << 40).stall(FOREVER);
+    for site in scripted([endless]) {
+        site.run(site.by_cursor()).fails([], ErrorKind::BodyTooLarge).in_requests(1).saying("--max-body");
+    }
+}
+
+#[test]
+fn a_huge_cursor_is_sent_whole_and_printed_short() {
+    let cursor = "c".repeat(40_000);
+    for site in scripted([Response::json(page([1], &*cursor)), Response::error(400)]) {
+        let run = site.run(site.by_cursor()).fails([1], ErrorKind::Status);
+        assert_eq!(run.requests[1].query("cursor"), Some(&*cursor));
+        let printed = run.events.iter().map(ToString::to_string).chain([format!("{:#}", run.error())]);
+        assert!(printed.map(|line| line.len()).max() < Some(1000));
     }
 }

@@ -7,11 +7,11 @@ use pagination_testkit::{Fault, Paging, Response};
 use serde_json::json;
 
 use super::{data, scripted, with};
-use crate::support::{list, millis, on_both, secs};
+use crate::support::{list, millis, on_each, secs};
 
 #[test]
 fn a_throttle_that_names_no_wait_is_waited_out_for_minutes() {
-    for site in on_both(|| list(Paging::Cursor, 1).on_page(1, repeat(Fault::status(429)))) {
+    for site in on_each(|| list(Paging::Cursor, 1).on_page(1, repeat(Fault::status(429)))) {
         let exact = || site.paginator().retry_jitter(0.0);
         let run = site.run(exact()).fails([], ErrorKind::RetriesExhausted).saying("11 attempts");
         assert_eq!(run.gaps()[0], millis(500));
@@ -29,7 +29,7 @@ fn a_throttle_that_names_no_wait_is_waited_out_for_minutes() {
 #[test]
 fn throttles_and_other_failures_are_counted_apart() {
     let faults = || [429, 503, 429, 503].map(Fault::status);
-    for site in on_both(|| list(Paging::Cursor, 1).on_page(1, faults())) {
+    for site in on_each(|| list(Paging::Cursor, 1).on_page(1, faults())) {
         let run = site.run(site.paginator().retries(2).retry_jitter(0.0)).gives([1]);
         assert_eq!(run.gaps(), [500, 500, 1000, 1000].map(millis));
     }

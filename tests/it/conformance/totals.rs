@@ -6,13 +6,13 @@ use pagination_testkit::Paging;
 use serde_json::json;
 
 use super::{data, of, page, scripted};
-use crate::support::{list, on_both};
+use crate::support::{list, on_each};
 
 #[test]
 fn a_total_spares_the_last_request() {
     for paging in [Paging::Offset, Paging::Page, Paging::Range] {
         for len in [20, 17] {
-            for site in on_both(|| list(paging, len).with_total()) {
+            for site in on_each(|| list(paging, len).with_total()) {
                 site.run(site.paginator()).gives(1..=len).in_requests(2).because(End::Total);
             }
         }
@@ -102,7 +102,7 @@ fn a_total_that_changes_under_offsets_is_a_warning() {
 
 #[test]
 fn a_walk_that_stops_at_a_limit_is_not_short_of_its_total() {
-    for site in on_both(|| list(Paging::Offset, 50).with_total()) {
+    for site in on_each(|| list(Paging::Offset, 50).with_total()) {
         site.run(site.paginator().max_items(12)).gives(1..=12);
         site.run(site.paginator().skip(45)).gives(46..=50);
     }

@@ -5,11 +5,11 @@ use pagination_testkit::{Paging, Response};
 use serde_json::{Value, json};
 
 use super::{data, of, page, scripted, with};
-use crate::support::{list, on_both};
+use crate::support::{list, on_each};
 
 #[test]
 fn there_is_no_verdict_until_the_walk_is_over() {
-    for site in on_both(|| list(Paging::Cursor, 12)) {
+    for site in on_each(|| list(Paging::Cursor, 12)) {
         let mut walk = site.rows(&site.paginator());
         assert_eq!(walk.verdict(), None);
         walk.nth(10);
@@ -21,7 +21,7 @@ fn there_is_no_verdict_until_the_walk_is_over() {
 #[test]
 fn a_whole_list_and_a_limit_of_ones_own_pass_a_strict_walk() {
     for &paging in Paging::ALL {
-        for site in on_both(|| list(paging, 23).with_total()) {
+        for site in on_each(|| list(paging, 23).with_total()) {
             let strict = site.paginator().strict();
             site.run(strict.clone()).gives(1..=23).judged(Verdict::Proved);
             site.run(strict.clone().max_items(12)).gives(1..=12).judged(Verdict::Stopped);

@@ -3,6 +3,7 @@
 mod failures;
 mod model;
 mod types;
+mod unboxed;
 mod walks;
 
 use std::fmt::Debug;

@@ -1,4 +1,4 @@
-//! Either real transport, behind one blocking face.
+//! Either real transport, built in each of its ways, behind one blocking face.
 
 use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
@@ -26,30 +26,61 @@ pub(crate) fn reqwest_builder() -> reqwest::ClientBuilder {
 
 #[derive(Clone)]
 pub(crate) enum Client {
-    Ureq(pagination_ureq::Client),
-    Reqwest(pagination_reqwest::Client),
+    Ureq(pagination_ureq::Client, Built),
+    Reqwest(pagination_reqwest::Client, Built),
+}
+
+/// Who has built the HTTP client.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Built {
+    /// From the user's settings, if any.
+    ByUs,
+    ByUser,
+    /// By the user, within reqwest-middleware.
+    AsService,
 }
 
 impl Client {
-    pub(crate) fn both() -> [Self; 2] {
-        Self::both_with(ureq_config().build(), reqwest_builder)
+    /// Our own two come first. The user's reqwest clients follow no redirect, as the docs advise.
+    pub(crate) fn all() -> [Self; 5] {
+        Self::all_with(ureq_config().build(), || {
+            reqwest_builder().redirect(reqwest::redirect::Policy::none())
+        })
     }
 
-    pub(crate) fn both_with(
+    pub(crate) fn all_with(
         config: ureq::config::Config,
         builder: impl Fn() -> reqwest::ClientBuilder + Send + Sync + 'static,
-    ) -> [Self; 2] {
+    ) -> [Self; 5] {
+        let (agent, client) = (config.new_agent(), builder().build().unwrap());
+        let service = reqwest_middleware::ClientBuilder::new(builder().build().unwrap()).build();
         [
-            Self::Ureq(pagination_ureq::Client::from_config(config)),
-            Self::Reqwest(pagination_reqwest::Client::from_builder(builder)),
+            Self::Ureq(pagination_ureq::Client::from_config(config), Built::ByUs),
+            Self::Reqwest(pagination_reqwest::Client::from_builder(builder), Built::ByUs),
+            Self::Ureq(pagination_ureq::Client::from_agent(agent), Built::ByUser),
+            Self::Reqwest(pagination_reqwest::Client::from_client(client), Built::ByUser),
+            Self::Reqwest(pagination_reqwest::Client::from_service(service), Built::AsService),
         ]
     }
 
     pub(crate) fn name(&self) -> &'static str {
         match self {
-            Self::Ureq(_) => "ureq",
-            Self::Reqwest(_) => "reqwest",
+            Self::Ureq(..) => "ureq",
+            Self::Reqwest(..) => "reqwest",
         }
+    }
+
+    pub(crate) fn built(&self) -> Built {
+        let (Self::Ureq(_, built) | Self::Reqwest(_, built)) = self;
+        *built
+    }
+
+    pub(crate) fn is_ours(&self) -> bool {
+        self.built() == Built::ByUs
+    }
+
+    pub(crate) fn is_users_agent(&self) -> bool {
+        matches!(self, Self::Ureq(_, Built::ByUser))
     }
 
     /// Waits pass on `clock` if there is one. The walk, and all that works for it, holds a clone of `token`.
@@ -61,16 +92,16 @@ impl Client {
     ) -> Walk<T> {
         let _token = Arc::clone(token);
         match (self.clone(), clock) {
-            (Self::Ureq(inner), None) => {
+            (Self::Ureq(inner, _), None) => {
                 Walk::Blocking(blocking::Items::new(Tracked { inner, _token }, paginator))
             }
-            (Self::Reqwest(inner), None) => {
+            (Self::Reqwest(inner, _), None) => {
                 Walk::Stream(stream::Items::new(Tracked { inner, _token }, paginator))
             }
-            (Self::Ureq(inner), Some(clock)) => {
+            (Self::Ureq(inner, _), Some(clock)) => {
                 Walk::Blocking(blocking::Items::new(clock.wrap(Tracked { inner, _token }), paginator))
             }
-            (Self::Reqwest(inner), Some(clock)) => {
+            (Self::Reqwest(inner, _), Some(clock)) => {
                 Walk::Stream(stream::Items::new(clock.wrap(Tracked { inner, _token }), paginator))
             }
         }
@@ -78,8 +109,8 @@ impl Client {
 
     pub(crate) fn pages(&self, paginator: &Paginator) -> Box<dyn Iterator<Item = Result<Page, Error>>> {
         match self {
-            Self::Ureq(client) => Box::new(client.pages(paginator)),
-            Self::Reqwest(client) => {
+            Self::Ureq(client, _) => Box::new(client.pages(paginator)),
+            Self::Reqwest(client, _) => {
                 let mut pages = client.pages(paginator);
                 Box::new(std::iter::from_fn(move || RUNTIME.block_on(pages.next())))
             }

@@ -7,12 +7,12 @@ mod site;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-pub(crate) use client::{Client, RUNTIME, Walk, reqwest_builder, ureq_config};
+pub(crate) use client::{Built, Client, RUNTIME, Walk, reqwest_builder, ureq_config};
 use pagination_core::{Event, Paginator};
 use pagination_testkit::{FakeApi, Paging};
 pub(crate) use run::{Row, Run, assert_says};
 use serde_json::{Value, json};
-pub(crate) use site::{Site, on_both};
+pub(crate) use site::{Site, on_each, on_ours};
 
 /// A delay that no test sits through: the server gives it up when it stops.
 pub(crate) const FOREVER: Duration = Duration::MAX;

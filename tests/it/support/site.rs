@@ -9,9 +9,14 @@ use serde::de::DeserializeOwned;
 
 use super::{Client, Events, Row, Run, Walk, eventually};
 
-/// Serves a fresh API to each transport in turn.
-pub(crate) fn on_both(api: impl Fn() -> FakeApi) -> impl Iterator<Item = Site> {
-    Client::both().into_iter().map(move |client| Site::new(client, &api()))
+/// Serves a fresh API to each client in turn.
+pub(crate) fn on_each(api: impl Fn() -> FakeApi) -> impl Iterator<Item = Site> {
+    Client::all().into_iter().map(move |client| Site::new(client, &api()))
+}
+
+/// For what the docs say cannot hold on a client that the user has built.
+pub(crate) fn on_ours(api: impl Fn() -> FakeApi) -> impl Iterator<Item = Site> {
+    on_each(api).take_while(|site| site.client.is_ours())
 }
 
 pub(crate) struct Site {
@@ -23,7 +28,7 @@ pub(crate) struct Site {
 impl Site {
     pub(crate) fn new(client: Client, api: &FakeApi) -> Self {
         // The output of a failed test ends with the transport at fault.
-        println!("on {}", client.name());
+        println!("on {}, built {:?}", client.name(), client.built());
         Self { client, server: api.serve().unwrap(), token: Arc::default() }
     }
 

@@ -24,7 +24,7 @@ const ORDERS: [(&str, &str, &str); 4] = [
         "pagination-strategies",
         "",
         "error suggest parse < preset_files inspect < counter cursor keyset link_header \
-     next_url one_page range relay < offset page_number < keys < spec < detect preset < apply < job",
+     next_url one_page range relay < offset page_number < keys < spec < detect preset < apply < job internal",
     ),
     (
         "pagination-strategies",

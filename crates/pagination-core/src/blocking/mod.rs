@@ -17,7 +17,7 @@ pub use browser::Browser;
 use runtime::Threads;
 pub(crate) use runtime::runtimes;
 
-use crate::driver::{Reader, walk_accessors};
+use crate::driver::{Reader, collect_all, walk_accessors};
 use crate::over_http::HttpProtocol;
 use crate::util::{block_on, clock};
 use crate::{Error, Exchange, List, Page};
@@ -101,6 +101,10 @@ impl<T> Items<T> {
     }
 
     walk_accessors!();
+}
+
+impl<T: DeserializeOwned> Items<T> {
+    collect_all!(T, Error);
 }
 
 impl<T: DeserializeOwned> Iterator for Items<T> {

@@ -11,7 +11,7 @@ use super::Transport;
 use crate::driver::{ResultSender, Runtime, Spawner};
 use crate::over_http::{Attempt, HttpProtocol, SideTransport};
 use crate::paginator::Renewal;
-use crate::util::{BoxFuture, ThreadPool, block_on, oneshot, spawn_on_thread};
+use crate::util::{BoxFuture, ThreadPool, TraceContext, block_on, oneshot, spawn_on_thread};
 use crate::{Error, ErrorKind, Exchange};
 
 /// Carries out an attempt on the driver's own thread where it can, and otherwise on a thread of its pool.
@@ -85,7 +85,7 @@ impl SideTransport for Side {
     /// On a thread of its own, so that the attempt can stop waiting at the deadline.
     fn run_to_the_end(&self, renewal: Renewal) -> Renewal {
         let (sender, result) = oneshot();
-        spawn_on_thread(async { sender.send(renewal.await) });
+        spawn_on_thread(TraceContext::current().around(Box::pin(async { sender.send(renewal.await) })));
         let lost = || Error::new(ErrorKind::Credentials, "the thread that signs in panicked or never ran");
         Box::pin(async move { result.await.unwrap_or_else(|| Err(lost())) })
     }

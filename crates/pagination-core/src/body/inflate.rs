@@ -41,14 +41,20 @@ impl BoundedBuffer {
         Ok(())
     }
 
-    /// Makes room for `len` bytes in all, or says why there is none.
-    fn make_room(&mut self, len: usize) -> Result<(), Error> {
+    /// Refuses a body of `len` bytes if that is over the limit.
+    pub(crate) fn check(&self, len: usize) -> Result<(), Error> {
         if len > self.limit {
             let message = format!("the body is larger than the limit of {} bytes", self.limit);
             return Err(Error::new(ErrorKind::BodyTooLarge, message)
                 .with_help("ask for shorter pages")
                 .with_remedy(Remedy::new("raise").setting("max-body")));
         }
+        Ok(())
+    }
+
+    /// Makes room for `len` bytes in all, or says why there is none.
+    fn make_room(&mut self, len: usize) -> Result<(), Error> {
+        self.check(len)?;
         if len > self.bytes.capacity() {
             self.expect(len.max(self.bytes.capacity().saturating_mul(2)));
         }
@@ -60,7 +66,10 @@ impl BoundedBuffer {
 }
 
 /// Undoes the body's codings. Gzip goes by its signature, since servers and proxies get the label wrong both ways.
-pub(crate) fn inflate(mut bytes: Vec<u8>, headers: &HeaderMap, limit: u64) -> Result<Vec<u8>, Error> {
+///
+/// It also says whether there was a coding to undo. Each marks its own end, so then the body is known to be whole.
+pub(crate) fn inflate(mut bytes: Vec<u8>, headers: &HeaderMap, limit: u64) -> Result<(Vec<u8>, bool), Error> {
+    let mut was_packed = false;
     let lines = headers.get_all(CONTENT_ENCODING).into_iter().filter_map(|line| line.to_str().ok());
     let mut codings: Vec<_> = lines.flat_map(|line| line.split(',')).map(str::trim).collect();
     for _ in 0..MOST_CODINGS {
@@ -97,8 +106,9 @@ pub(crate) fn inflate(mut bytes: Vec<u8>, headers: &HeaderMap, limit: u64) -> Re
             }
             Err(error) => return Err(error),
         };
+        was_packed = true;
     }
-    Ok(bytes)
+    Ok((bytes, was_packed))
 }
 
 fn is_zlib(method: u8, flags: u8) -> bool {

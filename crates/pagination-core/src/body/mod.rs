@@ -28,5 +28,5 @@ pub(crate) use marks::{Field, Flag, Marks, is_only_a_failure, says_it_is_empty};
 pub(crate) use nested::unfinished_list;
 pub(crate) use outline::Outline;
 pub(crate) use rate_headers::RateHeaders;
-pub use response::Response;
+pub use response::{BodyEnd, Response};
 pub(crate) use throttle_notice::{ThrottleNotice, is_graphql_without_data};

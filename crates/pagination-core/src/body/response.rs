@@ -34,6 +34,17 @@ pub struct Response {
     conversion: Option<Box<Conversion>>,
     /// The most items and envelope values that the page may have.
     pub(crate) most_values: usize,
+    /// Set if neither the connection, nor a length, nor the format shows that the body is whole.
+    pub(crate) unproved_end: Option<BodyEnd>,
+}
+
+/// How a body without a length has ended, other than by a clean close of its connection.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum BodyEnd {
+    /// By a reset, or by TLS without its closing alert.
+    Abrupt,
+    /// The transport cannot tell an abrupt end from a clean one.
+    Unseen,
 }
 
 /// What is kept of a body that was not JSON.
@@ -74,6 +85,7 @@ impl Response {
             original: None,
             conversion: None,
             most_values,
+            unproved_end: None,
         };
         let in_declaration = declared_encoding(&body).map(str::to_owned);
         // A declaration is written for its document, and a header often for the whole server.
@@ -187,6 +199,11 @@ impl Response {
     /// The names in the header, if the page is CSV.
     pub(crate) fn columns(&self) -> &[String] {
         self.conversion.as_ref().map_or(&[], |conversion| &conversion.columns)
+    }
+
+    /// Whether the body is a whole document of a format that marks its end. A cut between two lines leaves no mark.
+    pub(crate) fn shows_its_end(&self) -> bool {
+        matches!(self.format(), PageFormat::Json | PageFormat::Xml) && self.document.is_ok()
     }
 
     /// Whether nothing shows that the body is whole: CSV need not end with a line break, and a body that only the

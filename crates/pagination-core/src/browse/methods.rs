@@ -38,17 +38,17 @@ macro_rules! browser_accessors {
 }
 pub(crate) use browser_accessors;
 
-/// Its `poll_item` gives the item moved to. `$run` waits for a future.
+/// Its `poll_item` gives the item moved to. `$step` makes a `$stepped` of such a poll, and `$run` waits for a future.
 macro_rules! moves {
-    ($item:ty, $error:ty, $run:path, $($async:ident $await:ident)?) => {
+    ($item:ty, $error:ty, $step:path, $stepped:ty, $run:path, $($async:ident $await:ident)?) => {
         /// Moves to the next item, which at first is the first. Past the end it gives `None`, and stays.
         ///
         /// # Errors
         ///
         /// If a page cannot be fetched. The browser stays where it is, and the move can be tried again.
         #[allow(clippy::should_implement_trait, reason = "an iterator would yield a lasting error for ever")]
-        pub $($async)? fn next(&mut self) -> Result<Option<$item>, $error> {
-            $run(std::future::poll_fn(|cx| self.browse.poll_item($crate::browse::Move::Next, cx)))$(.$await)?
+        pub fn next(&mut self) -> $stepped {
+            $step(self, |this, cx| this.browse.poll_item($crate::browse::Move::Next, cx))
         }
 
         /// Moves to the previous item. Before the start it gives `None`, and stays.
@@ -56,8 +56,8 @@ macro_rules! moves {
         /// # Errors
         ///
         /// As for [`next`](Self::next).
-        pub $($async)? fn prev(&mut self) -> Result<Option<$item>, $error> {
-            $run(std::future::poll_fn(|cx| self.browse.poll_item($crate::browse::Move::Prev, cx)))$(.$await)?
+        pub fn prev(&mut self) -> $stepped {
+            $step(self, |this, cx| this.browse.poll_item($crate::browse::Move::Prev, cx))
         }
 
         /// Moves to the item at `index`, from 0.
@@ -76,14 +76,23 @@ pub(crate) use moves;
 
 macro_rules! blocking_moves {
     ($item:ty, $error:ty) => {
-        $crate::browse::moves!($item, $error, $crate::util::block_on,);
+        $crate::browse::moves!(
+            $item,
+            $error,
+            $crate::browse::step_blocking,
+            Result<Option<$item>, $error>,
+            $crate::util::block_on,
+        );
     };
 }
 pub(crate) use blocking_moves;
 
 macro_rules! async_moves {
     ($item:ty, $error:ty) => {
-        $crate::browse::moves!($item, $error, std::convert::identity, async await);
+        $crate::browse::moves!(
+            $item, $error, $crate::browse::Step::new, $crate::browse::Step<'_, Self, Result<Option<$item>, $error>>,
+            std::convert::identity, async await
+        );
     };
 }
 pub(crate) use async_moves;

@@ -14,6 +14,7 @@ mod extent;
 mod load;
 mod lookahead;
 mod methods;
+mod step;
 
 use std::collections::VecDeque;
 use std::fmt;
@@ -25,6 +26,8 @@ use extent::Extent;
 use load::{PageLoad, PageResult};
 use lookahead::Lookahead;
 pub(crate) use methods::{async_moves, blocking_moves, browser_accessors, moves};
+pub use step::Step;
+pub(crate) use step::step_blocking;
 
 use crate::checkpoint::{Counts, NextPage, Snapshot};
 use crate::driver::{Reader, Runtime};

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::error::WarningInternals;
 use crate::{Warning, WarningKind};
 
 /// It is part of the stored format.

@@ -8,6 +8,7 @@ use std::task::Poll;
 use super::runtime::{Runtime, Spawner};
 use super::shared::Shared;
 use super::{Driver, Message};
+use crate::util::TraceContext;
 use crate::walk::Protocol;
 
 /// The driver's end of the channel to its reader. Dropping it wakes the reader, however the driver has ended.
@@ -39,7 +40,8 @@ pub(super) fn run_in_background<C: Protocol, H: Runtime<C> + Spawner>(
     PageSender<C>: Send + 'static,
 {
     driver.is_in_background = true;
-    driver.runtime.spawner()(Box::pin(poll_fn(move |cx| {
+    let spawn = driver.runtime.spawner();
+    spawn(TraceContext::current().around(Box::pin(poll_fn(move |cx| {
         let mut has_sent_a_page = false;
         while let Poll::Ready(message) = driver.poll(cx) {
             let goes_on = matches!(message, Some(Message::Page(_)));
@@ -59,5 +61,5 @@ pub(super) fn run_in_background<C: Protocol, H: Runtime<C> + Spawner>(
             pages.shared.consumer.wake();
         }
         Poll::Pending
-    })));
+    }))));
 }

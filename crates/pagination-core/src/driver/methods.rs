@@ -37,30 +37,47 @@ macro_rules! walk_accessors {
 pub(crate) use walk_accessors;
 
 /// For a stream of `Result<$item, $error>`, so that it can be read without an extension trait.
-#[doc(hidden)]
-#[macro_export]
 macro_rules! stream_methods {
     ($item:ty, $error:ty) => {
         /// The next result. If the future is dropped, as in `select!`, nothing is lost.
-        pub async fn next(&mut self) -> Option<Result<$item, $error>> {
-            std::future::poll_fn(|cx| futures_core::Stream::poll_next(std::pin::Pin::new(&mut *self), cx))
-                .await
+        #[allow(clippy::should_implement_trait, reason = "it is a stream's `next`, not an iterator's")]
+        pub fn next(&mut self) -> $crate::driver::Next<'_, Self> {
+            $crate::driver::Next::new(self)
         }
 
         /// [`next`](Self::next), turned inside out for `while let Some(item) = walk.try_next().await?`.
-        pub async fn try_next(&mut self) -> Result<Option<$item>, $error> {
-            self.next().await.transpose()
+        pub fn try_next(&mut self) -> $crate::driver::TryNext<'_, Self> {
+            $crate::driver::TryNext(self.next())
         }
 
         /// All that is left, or the first error.
         pub async fn try_collect<C: FromIterator<$item>>(mut self) -> Result<C, $error> {
             // With `Extend` as the bound, a `Vec<u32>` would not tell the compiler whether items are `u32` or `&u32`.
-            let mut all = Vec::new();
-            while let Some(next) = self.try_next().await? {
-                all.push(next);
-            }
-            Ok(all.into_iter().collect())
+            Ok($crate::driver::collect_stream(&mut self).await?.into_iter().collect())
         }
     };
 }
 pub(crate) use stream_methods;
+
+/// For an iterator of `Result<$item, $error>`, or with `async` for a stream.
+macro_rules! collect_all {
+    (@ $item:ty, $error:ty, |$walk:ident| $collect:expr, $($async:ident)?) => {
+        /// All the items that are left. A `Vec` cannot show a [doubt](crate::Warning::is_doubt), so a doubt is an error.
+        ///
+        /// # Errors
+        ///
+        /// The first error, or the doubts. Its checkpoint leads back to the first of the items, since none is returned.
+        pub $($async)? fn collect_all(mut self) -> Result<Vec<$item>, $error> {
+            let (start, $walk) = (self.checkpoint(), &mut self);
+            let items = $collect;
+            self.reader.all_or_nothing(items, start)
+        }
+    };
+    (async $item:ty, $error:ty) => {
+        $crate::driver::collect_all!(@ $item, $error, |walk| $crate::driver::collect_stream(walk).await, async);
+    };
+    ($item:ty, $error:ty) => {
+        $crate::driver::collect_all!(@ $item, $error, |walk| walk.collect(),);
+    };
+}
+pub(crate) use collect_all;

@@ -5,7 +5,10 @@
 
 mod abort;
 mod background;
+#[cfg(feature = "tracing")]
+mod event_log;
 mod methods;
+mod next;
 mod progress;
 mod reader;
 mod result_sender;
@@ -20,7 +23,8 @@ use std::task::{Context, Poll, ready};
 use std::time::SystemTime;
 
 use abort::AbortHandle;
-pub(crate) use methods::{stream_methods, walk_accessors};
+pub(crate) use methods::{collect_all, stream_methods, walk_accessors};
+pub use next::{Next, TryNext, collect_stream};
 pub use progress::Progress;
 pub(crate) use reader::Reader;
 use result_sender::Report;
@@ -40,6 +44,8 @@ pub(crate) struct Driver<C: Protocol, H: Runtime<C>> {
     runtime: H,
     shared: Arc<Shared>,
     listeners: Listeners,
+    #[cfg(feature = "tracing")]
+    log: event_log::EventLog,
     wording: Wording,
     /// Several attempts may be in flight at once.
     is_concurrent: bool,
@@ -77,6 +83,8 @@ impl<C: Protocol, H: Runtime<C>> Driver<C, H> {
             runtime,
             shared,
             listeners,
+            #[cfg(feature = "tracing")]
+            log: event_log::EventLog::default(),
             wording: settings.wording,
             is_concurrent: settings.concurrency > 1,
             is_in_background: false,
@@ -115,10 +123,12 @@ impl<C: Protocol, H: Runtime<C>> Driver<C, H> {
         }
     }
 
-    fn emit(&self, event: Event) {
+    fn emit(&mut self, event: Event) {
         let event = event.worded(self.wording);
         let is_repeat = matches!(&event, Event::Warning(warning) if !self.shared.add_warning(warning));
         if !is_repeat {
+            #[cfg(feature = "tracing")]
+            self.log.record(&event);
             self.listeners.emit(&event);
         }
     }

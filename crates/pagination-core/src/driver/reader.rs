@@ -16,8 +16,8 @@ use crate::checkpoint::{Doubts, Identity};
 use crate::error::WalkError;
 use crate::event::Listeners;
 use crate::settings::WalkSettings;
-use crate::util::block_on;
-use crate::walk::{PageMeta, Protocol, ReadyPage, Walk};
+use crate::util::{TraceContext, block_on};
+use crate::walk::{PageMeta, Protocol, ReadyPage, Walk, fail_on_doubt};
 use crate::{Checkpoint, End, Error, ErrorKind, Event, Verdict, Warning, Wording};
 
 pub(crate) struct Reader<C: Protocol, H: Runtime<C>> {
@@ -25,6 +25,8 @@ pub(crate) struct Reader<C: Protocol, H: Runtime<C>> {
     input: Mutex<Input<C, H>>,
     shared: Arc<Shared>,
     listeners: Listeners,
+    /// The caller's until the first pull, and then the walk's own.
+    trace: TraceContext,
     wording: Wording,
     /// The checkpoint until the first page has been delivered.
     start: Checkpoint,
@@ -35,6 +37,8 @@ pub(crate) struct Reader<C: Protocol, H: Runtime<C>> {
     received: u64,
     has_begun: bool,
     end: Option<End>,
+    /// A pull has given `None`. After an error that is one pull later than the end.
+    is_exhausted: bool,
 }
 
 type PageResult<C> = Result<ReadyPage<<C as Protocol>::Body>, <C as Protocol>::Error>;
@@ -82,7 +86,7 @@ impl<C: Protocol, H: Runtime<C>> Reader<C, H> {
         settings: &WalkSettings,
         open: impl FnOnce(&Arc<Shared>, &Listeners) -> Result<(Input<C, H>, Checkpoint), Error>,
     ) -> Self {
-        let (shared, listeners) = (Arc::<Shared>::default(), settings.listeners.of_walk());
+        let (shared, listeners) = (Arc::<Shared>::default(), settings.listeners.clone());
         let (input, start) = open(&shared, &listeners).unwrap_or_else(|error| {
             (
                 Input::BadSetup(error),
@@ -94,6 +98,7 @@ impl<C: Protocol, H: Runtime<C>> Reader<C, H> {
             input,
             shared,
             listeners,
+            trace: TraceContext::current(),
             wording: settings.wording,
             start,
             meta: None,
@@ -102,6 +107,7 @@ impl<C: Protocol, H: Runtime<C>> Reader<C, H> {
             received: 0,
             has_begun: false,
             end: None,
+            is_exhausted: false,
         }
     }
 
@@ -165,19 +171,23 @@ impl<C: Protocol, H: Runtime<C>> Reader<C, H> {
         if self.listeners.has_listeners() {
             let (page, index_in_page) = (meta.number, index as u64);
             let index = meta.first_index.saturating_add(index_in_page);
-            self.listeners.emit(&Event::Item { page, index_in_page, index });
+            self.trace.within(|| self.listeners.emit(&Event::Item { page, index_in_page, index }));
         }
         Some((body, index, meta))
     }
 
     fn poll_next_page(&mut self, cx: &mut Context<'_>) -> Poll<Option<PageResult<C>>> {
         if self.end.is_some() {
+            self.is_exhausted = true;
             return Poll::Ready(None);
         }
         if !std::mem::replace(&mut self.has_begun, true) {
-            self.repeat_earlier_doubts();
+            // A handler that returns a stream has left its span by the time of the first pull. A stream that was made
+            // outside any span may be pulled within one.
+            self.trace = self.trace.or_current().for_a_walk();
+            self.trace.clone().within(|| self.repeat_earlier_doubts());
         }
-        let result = match ready!(self.poll_input(cx)) {
+        let result = match ready!(self.trace.clone().within(|| self.poll_input(cx))) {
             Message::Page(page) => {
                 (self.meta, self.taken) = (Some(page.meta.clone()), 0);
                 self.received += 1;
@@ -188,6 +198,7 @@ impl<C: Protocol, H: Runtime<C>> Reader<C, H> {
         *self.input() = Input::Over;
         self.shared.stop();
         self.end = Some(*result.as_ref().unwrap_or(&End::Failed));
+        self.is_exhausted = result.is_ok();
         Poll::Ready(result.err().map(|mut error| {
             error.error_mut().set_checkpoint(self.checkpoint());
             // The default must not undo the wording that a partition's own paginator chose.
@@ -205,7 +216,10 @@ impl<C: Protocol, H: Runtime<C>> Reader<C, H> {
         }
         for doubt in self.start.snapshot.doubts.warnings.iter().filter(|doubt| self.shared.add_warning(doubt))
         {
-            self.listeners.emit(&Event::Warning(doubt.clone()));
+            let event = Event::Warning(doubt.clone());
+            #[cfg(feature = "tracing")]
+            super::event_log::EventLog::default().record(&event);
+            self.listeners.emit(&event);
         }
     }
 
@@ -275,6 +289,29 @@ impl<C: Protocol, H: Runtime<C>> Reader<C, H> {
 
     pub(crate) fn end(&self) -> Option<End> {
         self.end
+    }
+
+    pub(crate) fn trace(&self) -> &TraceContext {
+        &self.trace
+    }
+
+    pub(crate) fn is_exhausted(&self) -> bool {
+        self.is_exhausted
+    }
+
+    /// What `collect_all` gives: all of `items`, unless there is an error or a doubt.
+    ///
+    /// The items are dropped with an error, so its checkpoint is `start`, from where they come again.
+    pub(crate) fn all_or_nothing<T>(
+        &self,
+        items: Result<Vec<T>, C::Error>,
+        start: Checkpoint,
+    ) -> Result<Vec<T>, C::Error> {
+        let judged = || fail_on_doubt(&self.warnings()).map_err(|error| error.worded(self.wording));
+        items.and_then(|items| Ok(judged().map(|()| items)?)).map_err(|mut error: C::Error| {
+            error.error_mut().set_checkpoint(start);
+            error
+        })
     }
 
     pub(crate) fn verdict(&self) -> Option<Verdict> {

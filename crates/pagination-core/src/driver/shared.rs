@@ -1,16 +1,13 @@
 //! What a reader, its driver and their attempts share.
 
 use std::fmt;
-use std::panic::AssertUnwindSafe;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Mutex, OnceLock, Weak};
 
-use atomic_waker::AtomicWaker;
-
 use super::abort::AbortHandle;
 use crate::Warning;
-use crate::util::locked;
+use crate::util::{WakerSlot, locked};
 
 /// A server can provoke a warning on every page.
 const MOST_WARNINGS: usize = 100;
@@ -19,9 +16,8 @@ const MOST_WARNINGS: usize = 100;
 pub(super) struct Shared {
     /// How many pages the consumer has asked for.
     pub(super) demand: AtomicU64,
-    // A panic cannot leave a waker half set, and the public types that hold these are unwind safe.
-    pub(super) driver: AssertUnwindSafe<AtomicWaker>,
-    pub(super) consumer: AssertUnwindSafe<AtomicWaker>,
+    pub(super) driver: WakerSlot,
+    pub(super) consumer: WakerSlot,
     /// Someone holds a [`CancelHandle`].
     is_cancellable: AtomicBool,
     is_stopped: AtomicBool,

@@ -1,5 +1,6 @@
 //! Errors and warnings, and the help that comes with them.
 
+mod internals;
 mod remedy;
 mod warning;
 
@@ -7,20 +8,28 @@ use std::fmt;
 use std::sync::Arc;
 
 use http::{HeaderMap, StatusCode};
+use serde::Deserialize;
 
+pub use internals::{ErrorInternals, WarningInternals};
 use remedy::Help;
 pub use remedy::{Remedy, Wording};
 pub use warning::{Warning, WarningKind};
 
+use crate::util::abridged;
 use crate::{Checkpoint, printable};
 
 pub(crate) type BoxError = Box<dyn std::error::Error + Send + Sync>;
+
+/// How much of a response's body an error keeps.
+const LONGEST_BODY: usize = 64 << 10;
+/// An error may be its own cause.
+const MOST_CAUSES: usize = 16;
 
 /// Why a walk could not deliver every item.
 ///
 /// `{}` prints one line, and `{:#}` puts the request and the help on lines of their own. Neither holds a secret or a
 /// control character. The help names a setting as its method, unless another [`Wording`] is chosen.
-/// The message is whole: it also says what its [`source`](std::error::Error::source) does.
+/// The message names the root cause, and [`source`](std::error::Error::source) has the chain that leads to it.
 ///
 /// ```
 /// use pagination_core::{ErrorKind, Paginator};
@@ -29,8 +38,9 @@ pub(crate) type BoxError = Box<dyn std::error::Error + Send + Sync>;
 /// assert_eq!(error.kind(), ErrorKind::Setup);
 /// ```
 #[derive(Clone)]
-pub struct Error(Box<Details>);
+pub struct Error(Arc<Details>);
 
+/// Behind an `Arc`, the code that clones and drops this is compiled once, and not into every function that has an error.
 #[derive(Clone)]
 struct Details {
     kind: ErrorKind,
@@ -41,9 +51,19 @@ struct Details {
     list: Option<String>,
     page: Option<u64>,
     request: Option<(http::Method, String)>,
-    response: Option<(StatusCode, HeaderMap, String)>,
+    response: Option<Arc<FailedResponse>>,
     checkpoint: Option<Checkpoint>,
     source: Option<Arc<dyn std::error::Error + Send + Sync>>,
+    /// It is the source of an error that has said all the rest, so it prints only its first clause.
+    is_link: bool,
+}
+
+struct FailedResponse {
+    status: StatusCode,
+    headers: HeaderMap,
+    excerpt: String,
+    body: Vec<u8>,
+    is_body_cut: bool,
 }
 
 /// What went wrong, to branch on.
@@ -103,7 +123,12 @@ pub enum ErrorKind {
 impl Error {
     /// An error of a strategy's or a transport's own.
     pub fn new(kind: ErrorKind, message: impl fmt::Display) -> Self {
-        Self(Box::new(Details {
+        Self::saying(kind, &message)
+    }
+
+    #[cold]
+    fn saying(kind: ErrorKind, message: &dyn fmt::Display) -> Self {
+        Self(Arc::new(Details {
             kind,
             message: printable(&message.to_string()),
             subject: None,
@@ -114,44 +139,39 @@ impl Error {
             response: None,
             checkpoint: None,
             source: None,
+            is_link: false,
         }))
     }
 
-    /// An error whose message is `what` failed, followed by `source` and its own causes.
+    /// An error whose message is `what` failed, followed by the root cause of `source`.
     pub fn caused_by(kind: ErrorKind, what: &str, source: impl Into<BoxError>) -> Self {
-        let source = source.into();
-        let mut message = what.to_owned();
-        let first: &(dyn std::error::Error + 'static) = &*source;
-        for cause in std::iter::successors(Some(first), |cause| cause.source()).take(8) {
-            let cause = cause.to_string();
-            if !message.contains(&cause) {
-                message = format!("{message}: {cause}");
-            }
-        }
-        let mut error = Self::new(kind, message);
-        error.0.source = Some(source.into());
-        error
+        Self::of_cause(kind, what, source.into())
+    }
+
+    #[cold]
+    fn of_cause(kind: ErrorKind, what: &str, source: BoxError) -> Self {
+        let root = chain(Some(&*source)).last().map(ToString::to_string).unwrap_or_default();
+        let message = if what.contains(&root) { what.to_owned() } else { format!("{what}: {root}") };
+        Self::new(kind, message).with_source(source)
     }
 
     /// Says what the user can do about it, in place of any earlier help.
     #[must_use]
-    pub fn with_help(mut self, help: impl fmt::Display) -> Self {
-        self.0.help.edit(|remedies| *remedies = vec![Remedy::new(help)]);
-        self
+    pub fn with_help(self, help: impl fmt::Display) -> Self {
+        self.keeping_remedies(|_| false).with_remedy(Remedy::new(help))
     }
 
     /// Adds something that the user can do about it, as an alternative to any earlier help.
     #[must_use]
     pub fn with_remedy(mut self, remedy: Remedy) -> Self {
-        self.0.help.edit(|remedies| remedies.push(remedy));
+        self.edit().help.edit(|remedies| remedies.push(remedy));
         self
     }
 
     /// Chooses how the help names settings.
     #[must_use]
-    #[doc(hidden)]
     pub fn worded(mut self, wording: Wording) -> Self {
-        self.0.help.reword(wording);
+        self.edit().help.reword(wording);
         self
     }
 
@@ -180,47 +200,71 @@ impl Error {
         self.0.list.as_deref()
     }
 
-    /// Marks it as an error of one list in a run, and begins its message with `place` unless that is empty.
-    ///
-    /// It loses the checkpoint of its own walk, from which the run could not be resumed.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn in_list(mut self, list: &str, place: &str) -> Self {
-        if !place.is_empty() {
-            self.0.message = format!("{}: {}", printable(place), self.0.message);
-        }
-        (self.0.list, self.0.checkpoint) = (Some(list.to_owned()), None);
-        self
-    }
-
     /// The number of the page at fault, from 1.
     pub fn page(&self) -> Option<u64> {
         self.0.page
     }
 
-    /// The request's URL, with its secrets hidden.
+    /// The request's URL, with its secrets hidden and any very long value cut short.
     pub fn url(&self) -> Option<&str> {
         self.0.request.as_ref().map(|(_, url)| url.as_str())
     }
 
     /// The response's status.
     pub fn status(&self) -> Option<StatusCode> {
-        self.0.response.as_ref().map(|(status, ..)| *status)
+        self.0.response.as_ref().map(|response| response.status)
     }
 
     /// The response's headers, as the server sent them.
     pub fn headers(&self) -> Option<&HeaderMap> {
-        self.0.response.as_ref().map(|(_, headers, _)| headers)
+        self.0.response.as_ref().map(|response| &response.headers)
     }
 
     /// The start of the response's body, with the request's secrets hidden.
     pub fn body_excerpt(&self) -> Option<&str> {
-        self.0.response.as_ref().map(|(.., excerpt)| excerpt.as_str())
+        self.0.response.as_ref().map(|response| response.excerpt.as_str())
+    }
+
+    /// The first 64 KiB of the response's body, decompressed. Unlike the excerpt, it has any secret that the server echoes.
+    ///
+    /// It is empty for a response to signing in.
+    pub fn body(&self) -> Option<&[u8]> {
+        self.0.response.as_ref().map(|response| &response.body[..])
+    }
+
+    /// The [`body`](Self::body) as the API's own type for a refusal.
+    ///
+    /// ```
+    /// #[derive(serde::Deserialize)]
+    /// struct Problem { code: String }
+    ///
+    /// fn is_over_quota(error: &pagination_core::Error) -> bool {
+    ///     error.json::<Problem>().is_ok_and(|problem| problem.code == "over_quota")
+    /// }
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If there was no response, or its body is longer than an error keeps, or is no `T`.
+    pub fn json<'a, T: Deserialize<'a>>(&'a self) -> Result<T, serde_json::Error> {
+        use serde::de::Error as _;
+
+        let response =
+            self.0.response.as_ref().ok_or_else(|| serde_json::Error::custom("there was no response"))?;
+        if response.is_body_cut {
+            return Err(serde_json::Error::custom("the body is longer than the 64 KiB that an error keeps"));
+        }
+        serde_json::from_slice(response.body.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&response.body))
     }
 
     /// Where to resume: just after the last item delivered. Every error that the walk of one list yields has one.
     pub fn checkpoint(&self) -> Option<&Checkpoint> {
         self.0.checkpoint.as_ref()
+    }
+
+    #[inline(never)]
+    fn edit(&mut self) -> &mut Details {
+        Arc::make_mut(&mut self.0)
     }
 
     pub(crate) fn setup(message: impl fmt::Display) -> Self {
@@ -233,71 +277,103 @@ impl Error {
     }
 
     pub(crate) fn with_remedies(mut self, more: impl IntoIterator<Item = Remedy>) -> Self {
-        self.0.help.edit(|remedies| remedies.extend(more));
+        self.edit().help.edit(|remedies| remedies.extend(more));
         self
     }
 
     pub(crate) fn keeping_remedies(mut self, keep: impl FnMut(&Remedy) -> bool) -> Self {
-        self.0.help.edit(|remedies| remedies.retain(keep));
+        self.edit().help.edit(|remedies| remedies.retain(keep));
         self
     }
 
     /// A new error that follows from this one, and keeps its request and response.
-    pub(crate) fn leading_to(self, kind: ErrorKind, what: impl fmt::Display) -> Self {
-        let mut error = self.clone();
-        error.0.kind = kind;
-        error.0.message = format!("{what}: {}", self.0.message);
-        error.0.source = Some(Arc::new(self));
-        error
+    pub(crate) fn leading_to(mut self, kind: ErrorKind, what: impl fmt::Display) -> Self {
+        let (mut error, message) = (self.clone(), format!("{what}: {}", self.0.message));
+        self.edit().is_link = true;
+        let details = error.edit();
+        (details.kind, details.message, details.is_link) = (kind, message, false);
+        error.with_source(self.into())
+    }
+
+    /// Puts `cause` at the end of the chain of sources.
+    pub(crate) fn with_root_cause(self, cause: BoxError) -> Self {
+        match self.0.source.as_ref().and_then(|source| source.downcast_ref::<Self>()).cloned() {
+            Some(link) => self.with_source(link.with_root_cause(cause).into()),
+            None => self.with_source(cause),
+        }
+    }
+
+    /// What each error in the chain of sources says.
+    pub(crate) fn causes(&self) -> impl Iterator<Item = String> {
+        chain(std::error::Error::source(self)).map(ToString::to_string)
     }
 
     pub(crate) fn on_page(mut self, page: u64) -> Self {
-        self.0.page.get_or_insert(page);
+        self.edit().page.get_or_insert(page);
         self
     }
 
     pub(crate) fn at_request(mut self, method: &http::Method, redacted_url: String) -> Self {
-        self.0.request.get_or_insert((method.clone(), redacted_url));
+        self.edit().request.get_or_insert((method.clone(), abridged(&redacted_url)));
         self
     }
 
-    pub(crate) fn with_response(mut self, status: StatusCode, headers: &HeaderMap, excerpt: String) -> Self {
-        self.0.response.get_or_insert_with(|| (status, headers.clone(), excerpt));
+    pub(crate) fn with_response(
+        mut self,
+        status: StatusCode,
+        headers: &HeaderMap,
+        excerpt: String,
+        body: &[u8],
+    ) -> Self {
+        self.edit().response.get_or_insert_with(|| {
+            let (is_body_cut, body) =
+                (body.len() > LONGEST_BODY, body[..body.len().min(LONGEST_BODY)].to_vec());
+            Arc::new(FailedResponse { status, headers: headers.clone(), excerpt, body, is_body_cut })
+        });
         self
     }
 
     pub(crate) fn set_checkpoint(&mut self, checkpoint: Checkpoint) {
-        self.0.checkpoint = Some(checkpoint);
+        self.edit().checkpoint = Some(checkpoint);
     }
 
     pub(crate) fn about(mut self, subject: impl Into<String>) -> Self {
-        self.0.subject = Some(subject.into());
+        self.edit().subject = Some(subject.into());
         self
     }
 
     /// Ends the message with an excerpt of what it is [about](Self::about), or else of the body.
     pub(crate) fn quoting(mut self, excerpt: impl FnOnce(&str) -> String) -> Self {
-        let quote = self.0.subject.take().map(|subject| excerpt(&subject));
+        let quote = self.edit().subject.take().map(|subject| excerpt(&subject));
         if let Some(quote) = quote.as_deref().or(self.body_excerpt()).filter(|quote| !quote.is_empty()) {
-            self.0.message = format!("{}: {quote}", self.0.message);
+            self.edit().message = format!("{}: {quote}", self.0.message);
         }
         self
     }
 
     /// The same error with `scrub`, which takes secrets out, applied to its text.
     pub(crate) fn scrubbed(mut self, scrub: impl Fn(&str) -> String) -> Self {
-        let message = scrub(&self.0.message);
-        // The message quotes the source, which cannot be reworded.
-        if message != self.0.message {
-            (self.0.message, self.0.source) = (message, None);
+        // A source cannot be reworded, so one that shows a secret is dropped.
+        if self.causes().any(|cause| scrub(&cause) != cause) {
+            self.edit().source = None;
         }
-        self.0.help.scrub(&scrub);
+        self.edit().message = abridged(&scrub(&self.0.message));
+        self.edit().help.scrub(&scrub);
         self
     }
 }
 
+fn chain<'a>(
+    first: Option<&'a (dyn std::error::Error + 'static)>,
+) -> impl Iterator<Item = &'a (dyn std::error::Error + 'static)> {
+    std::iter::successors(first, |cause| cause.source()).take(MOST_CAUSES)
+}
+
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.0.is_link && !f.alternate() {
+            return f.write_str(self.0.message.split(": ").next().unwrap_or_default());
+        }
         let gap = if f.alternate() { "\n  " } else { "; " };
         f.write_str(&self.0.message)?;
         if let Some((method, url)) = &self.0.request {

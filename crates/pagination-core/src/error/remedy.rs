@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{printable, shell_word};
+use crate::util::{printable, shell_word};
 
 /// How help names a setting.
 ///
@@ -214,13 +214,18 @@ impl Help {
 
     pub(crate) fn edit(&mut self, edit: impl FnOnce(&mut Vec<Remedy>)) {
         edit(&mut self.remedies);
+        self.write_text();
+    }
+
+    #[cold]
+    fn write_text(&mut self) {
         let sentences: Vec<_> = self.remedies.iter().map(|remedy| remedy.words(self.wording)).collect();
         self.text = sentences.join(", or ");
     }
 
     pub(crate) fn reword(&mut self, wording: Wording) {
         self.wording = wording;
-        self.edit(|_| {});
+        self.write_text();
     }
 
     pub(crate) fn scrub(&mut self, scrub: &impl Fn(&str) -> String) {

@@ -2,16 +2,16 @@
 
 use std::fmt;
 
-use super::remedy::{Help, Remedy, Wording};
-use crate::printable;
+use super::remedy::{Help, Remedy};
+use crate::util::abridged;
 
 /// Something about a walk that its user should know, and that does not stop it. Most are [doubts](Self::is_doubt).
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Warning {
-    kind: WarningKind,
-    message: String,
-    help: Help,
-    is_doubt: bool,
+    pub(super) kind: WarningKind,
+    pub(super) message: String,
+    pub(super) help: Help,
+    pub(super) is_doubt: bool,
 }
 
 /// What a [`Warning`] is about.
@@ -47,43 +47,14 @@ pub enum WarningKind {
 }
 
 impl Warning {
-    /// A doubt.
-    #[doc(hidden)]
-    pub fn new(kind: WarningKind, message: impl fmt::Display) -> Self {
-        Self { kind, message: printable(&message.to_string()), help: Help::default(), is_doubt: true }
-    }
-
-    /// A warning that is no evidence of a missing or repeated item.
-    #[doc(hidden)]
-    pub fn remark(kind: WarningKind, message: impl fmt::Display) -> Self {
-        Self { is_doubt: false, ..Self::new(kind, message) }
-    }
-
     pub(crate) fn with_remedy(mut self, remedy: Remedy) -> Self {
         self.help.edit(|remedies| remedies.push(remedy));
         self
     }
 
-    /// Begins its message with `place`, unless that is empty.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn at(mut self, place: &str) -> Self {
-        if !place.is_empty() {
-            self.message = format!("{}: {}", printable(place), self.message);
-        }
-        self
-    }
-
-    #[doc(hidden)]
-    #[must_use]
-    pub fn worded(mut self, wording: Wording) -> Self {
-        self.help.reword(wording);
-        self
-    }
-
     /// The same warning with `scrub` applied to its text.
     pub(crate) fn scrubbed(mut self, scrub: impl Fn(&str) -> String) -> Self {
-        self.message = scrub(&self.message);
+        self.message = abridged(&scrub(&self.message));
         self.help.scrub(&scrub);
         self
     }

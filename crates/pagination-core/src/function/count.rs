@@ -4,30 +4,27 @@
 ///
 /// A walk that would count past what the type holds ends with an error.
 #[diagnostic::on_unimplemented(message = "`{Self}` is not an integer, or an `Option` of one")]
-pub trait Count: Copy + Send + Sync + 'static {
-    #[doc(hidden)]
+pub trait Count: Integer + Copy + Send + Sync + 'static {}
+
+/// It is not public API, so no other crate implements [`Count`].
+#[diagnostic::on_unimplemented(message = "`{Self}` is not an integer, or an `Option` of one")]
+pub trait Integer {
+    /// The most that it can count.
     const MOST: u64;
 
-    #[doc(hidden)]
-    const SEAL: Seal;
-
     /// `count` is no more than `MOST`.
-    #[doc(hidden)]
     fn from_count(count: u64) -> Self;
 
-    #[doc(hidden)]
+    /// `None` if it is absent or negative.
     fn to_count(self) -> Option<u64>;
 }
 
-/// No other crate can name it, and so none can implement [`Count`].
-#[derive(Debug)]
-pub struct Seal;
-
 macro_rules! counts {
     ($($integer:ty)*) => {$(
-        impl Count for $integer {
+        impl Count for $integer {}
+
+        impl Integer for $integer {
             const MOST: u64 = Self::MAX as u64;
-            const SEAL: Seal = Seal;
 
             fn from_count(count: u64) -> Self {
                 count as Self
@@ -41,9 +38,10 @@ macro_rules! counts {
 }
 counts!(u8 u16 u32 u64 usize i8 i16 i32 i64 isize);
 
-impl<N: Count> Count for Option<N> {
+impl<N: Count> Count for Option<N> {}
+
+impl<N: Count> Integer for Option<N> {
     const MOST: u64 = N::MOST;
-    const SEAL: Seal = Seal;
 
     fn from_count(count: u64) -> Self {
         Some(N::from_count(count))

@@ -34,6 +34,11 @@ impl<E> Error<E> {
         Self { walk, own: Some(own) }
     }
 
+    /// For an error that cannot be printed.
+    pub(super) fn of_unprintable(own: E) -> Self {
+        Self { walk: crate::Error::new(ErrorKind::Function, "the page function failed"), own: Some(own) }
+    }
+
     /// What went wrong: [`ErrorKind::Function`] if the function failed and was not retried.
     pub fn kind(&self) -> ErrorKind {
         self.walk.kind()
@@ -61,6 +66,28 @@ impl<E> Error<E> {
     /// The walk's error, if the function is not the cause.
     pub fn into_inner(self) -> Result<E, crate::Error> {
         self.own.ok_or(self.walk)
+    }
+
+    /// The ordinary [`Error`](crate::Error), with the function's own error as its [source](std::error::Error::source).
+    ///
+    /// Use it where a report prints the chain of causes, as anyhow's does.
+    ///
+    /// ```
+    /// use std::error::Error;
+    /// use pagination_core::function;
+    ///
+    /// let list = function::offset(10, |_, _| Err::<Vec<u8>, _>(std::io::Error::other("disk full")));
+    /// let error = list.items().collect_all().map_err(function::Error::with_source).unwrap_err();
+    /// assert!(error.source().unwrap().is::<std::io::Error>());
+    /// ```
+    pub fn with_source(self) -> crate::Error
+    where
+        E: Into<Box<dyn std::error::Error + Send + Sync>>,
+    {
+        match self.own {
+            Some(own) => self.walk.with_root_cause(own.into()),
+            None => self.walk,
+        }
     }
 
     /// The number of the page at fault, from 1.
@@ -104,7 +131,7 @@ impl<E> fmt::Debug for Error<E> {
     }
 }
 
-// `E` is not the source, so that `?` also works where it is a `Box<dyn Error>`, an `anyhow::Error` or a `String`.
+// `E` is the source only after `with_source`, so that `?` also works where it is a `Box<dyn Error>`, an `anyhow::Error` or a `String`.
 impl<E> std::error::Error for Error<E> {
     fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
         self.walk.source()

@@ -33,7 +33,7 @@
 //! | a page number and a page size | [`page_number`] | [`page_number_async`] |
 //!
 //! Each gives a [`PageFn`], which takes settings and starts walks. The function may borrow. The walks are `Send`, and
-//! [`local`] has the same six for functions that are not.
+//! [`local`] has the same six for functions that are not. Behind a signature that you cannot change, use [`unboxed`].
 
 mod batch;
 mod browser;
@@ -49,6 +49,7 @@ mod protocol;
 mod runtime;
 mod settings;
 mod speed;
+pub mod unboxed;
 mod walks;
 
 pub use batch::{Batch, IntoBatch};
@@ -62,9 +63,11 @@ pub use page_fn::PageFn;
 pub use position::Cursor;
 pub use walks::{Items, Pages};
 
-/// For the code that `pagination-macros` generates, and for no other.
+/// For the code that `pagination-macros` generates, and for no other. It cannot be in `internal`, since a macro may be
+/// told of a crate that has only this module.
 #[doc(hidden)]
 pub mod __private {
+    pub use super::count::Integer;
     use super::{Mode, PageFn};
 
     /// Sees through an alias of `Result`.

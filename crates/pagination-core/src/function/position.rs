@@ -28,8 +28,16 @@ type AnyCursor = Arc<dyn Any + Send + Sync>;
 /// What kind of position a function takes.
 #[derive(Clone, Copy)]
 pub(super) enum PositionKind {
-    Cursor { deserialize: fn(Json<'_>) -> Option<AnyCursor>, type_name: &'static str },
-    Counted { style: Style, most: u64 },
+    Cursor {
+        deserialize: fn(Json<'_>) -> Option<AnyCursor>,
+        type_name: &'static str,
+    },
+    Counted {
+        style: Style,
+        most: u64,
+    },
+    /// A cursor that cannot be stored, and that is kept outside the walk.
+    Held,
 }
 
 /// The position of one call.
@@ -40,6 +48,8 @@ pub(crate) enum FnPosition {
     /// The function gets back the value that it gave. Only a resumed walk reads the token.
     Cursor(Token, AnyCursor),
     Count(u64),
+    /// The digest of a cursor that is kept outside the walk.
+    Held(u64),
 }
 
 /// A page as the function gave it.
@@ -65,7 +75,7 @@ impl PositionKind {
 
     pub(super) fn style(self) -> Style {
         match self {
-            Self::Cursor { .. } => Style::Token,
+            Self::Cursor { .. } | Self::Held => Style::Token,
             Self::Counted { style, .. } => style,
         }
     }
@@ -81,11 +91,20 @@ impl PositionKind {
                 Some(count) if count <= most => Ok(FnPosition::Count(count)),
                 _ => Err(format!("a whole number from 0 to {most}")),
             },
+            Self::Held => Err("one that can be read without `resumable`".to_owned()),
         }
     }
 }
 
 impl FnPosition {
+    /// `None` for a blank cursor, which ends the list unless it is an item's key.
+    pub(super) fn of_cursor<P: Cursor>(cursor: P, is_keyed: bool) -> Result<Option<Self>, Error> {
+        match token_of(&cursor) {
+            Ok(token) => Ok((is_keyed || !token.is_blank()).then(|| Self::Cursor(token, Arc::new(cursor)))),
+            Err(error) => Err(error.leading_to(ErrorKind::Incomplete, "the next cursor cannot be used")),
+        }
+    }
+
     pub(super) fn cursor<P: Cursor>(&self) -> Option<P> {
         let Self::Cursor(_, cursor) = self else { return None };
         cursor.downcast_ref().cloned()
@@ -99,7 +118,7 @@ impl FnPosition {
         match self {
             Self::Start => None,
             Self::Cursor(token, _) => Some(token.clone()),
-            Self::Count(count) => Some(Token::from(*count)),
+            Self::Count(count) | Self::Held(count) => Some(Token::from(*count)),
         }
     }
 }
@@ -136,12 +155,15 @@ where
     R: IntoBatch<Cursor: Cursor>,
     E: Display,
 {
-    let Batch { items, next, is_keyed, info } = result.map_err(super::Error::of_function)?.into_batch();
-    let cursor = next.map_or(Ok(None), |next| match token_of(&next) {
-        Ok(token) => Ok((is_keyed || !token.is_blank()).then(|| FnPosition::Cursor(token, Arc::new(next)))),
-        Err(error) => Err(error.leading_to(ErrorKind::Incomplete, "the next cursor cannot be used")),
-    });
-    Ok(FnResponse { items, cursor, info })
+    Ok(into_response(result.map_err(super::Error::of_function)?.into_batch(), FnPosition::of_cursor))
+}
+
+/// `position` is given the page's cursor, if it has one, and whether that is an item's key.
+pub(super) fn into_response<T, P>(
+    Batch { items, next, is_keyed, info }: Batch<T, P>,
+    position: impl FnOnce(P, bool) -> Result<Option<FnPosition>, Error>,
+) -> FnResponse<T> {
+    FnResponse { items, cursor: next.map_or(Ok(None), |next| position(next, is_keyed)), info }
 }
 
 /// The answer of a function whose positions the walk counts.

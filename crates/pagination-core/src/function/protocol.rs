@@ -81,7 +81,13 @@ impl<T, E> Protocol for FnProtocol<T, E> {
         let size = self.rules.page_size.filter(|_| self.rules.style == Style::Page).unwrap_or(0);
         let (name, style) = (self.fn_settings.name.as_deref().unwrap_or_default(), self.rules.style.name());
         let parts = format!("function\0{name}\0{style}\0{size}\0{}", self.rules.drops_repeats);
-        Identity::of(xxh3_64_with_seed(parts.as_bytes(), self.key(&self.first)))
+        // A digest in the place of a held cursor must never be read as a cursor that is a number.
+        let seed = if matches!(self.fn_settings.kind, PositionKind::Held) {
+            u64::MAX
+        } else {
+            self.key(&self.first)
+        };
+        Identity::of(xxh3_64_with_seed(parts.as_bytes(), seed))
     }
 
     fn explain_mismatch(&self, _: Error) -> Error {

@@ -12,7 +12,7 @@ use super::error::Error;
 use super::mode::{Async, Blocking, Mode, Threading};
 use super::page::Page;
 use super::runtime::FnReader;
-use crate::driver::{stream_methods, walk_accessors};
+use crate::driver::{collect_all, stream_methods, walk_accessors};
 use crate::util::block_on;
 
 /// The items of a function's list, fetched as they are needed. After an error it is over.
@@ -41,6 +41,10 @@ impl<T, E, M: Mode> Items<'_, T, E, M> {
     }
 }
 
+impl<T, E, S: Threading> Items<'_, T, E, Blocking<S>> {
+    collect_all!(T, Error<E>);
+}
+
 impl<T, E, S: Threading> Iterator for Items<'_, T, E, Blocking<S>> {
     type Item = Result<T, Error<E>>;
 
@@ -57,6 +61,7 @@ impl<T, E, S: Threading> FusedIterator for Items<'_, T, E, Blocking<S>> {}
 
 impl<T, E, S: Threading> Items<'_, T, E, Async<S>> {
     stream_methods!(T, Error<E>);
+    collect_all!(async T, Error<E>);
 }
 
 impl<T, E, S: Threading> Stream for Items<'_, T, E, Async<S>> {
@@ -73,7 +78,7 @@ impl<T, E, S: Threading> Stream for Items<'_, T, E, Async<S>> {
 
 impl<T, E, S: Threading> FusedStream for Items<'_, T, E, Async<S>> {
     fn is_terminated(&self) -> bool {
-        self.end().is_some()
+        self.reader.is_exhausted()
     }
 }
 
@@ -121,7 +126,7 @@ impl<T, E, S: Threading> Stream for Pages<'_, T, E, Async<S>> {
 
 impl<T, E, S: Threading> FusedStream for Pages<'_, T, E, Async<S>> {
     fn is_terminated(&self) -> bool {
-        self.end().is_some()
+        self.reader.is_exhausted()
     }
 }
 

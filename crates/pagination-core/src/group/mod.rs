@@ -12,6 +12,7 @@ use crate::checkpoint::Doubts;
 use crate::driver::{Group, Reader};
 use crate::over_http::{HttpProtocol, HttpRuntime};
 use crate::settings::WalkSettings;
+use crate::util::TraceContext;
 use crate::walk::{Judgment, conclude};
 use crate::{CancelHandle, Checkpoint, End, Error, Event, Limiter, Paginator, Wording};
 
@@ -85,6 +86,8 @@ pub struct WalkGroup {
     /// For the walks that have no limiter, if the group imposes none.
     default_limiter: Limiter,
     first_opened: Option<Instant>,
+    /// The context in which the group was made, which its walks belong to.
+    trace: TraceContext,
 }
 
 trait AnyRuntimes: Send {
@@ -114,12 +117,14 @@ impl WalkGroup {
             shares_warnings: false,
             default_limiter: Limiter::new(),
             first_opened: None,
+            trace: TraceContext::current(),
         }
     }
 
     /// Makes its walks part of the walk that `group` stands for, which then has their warnings.
     pub(crate) fn within(self, group: Group) -> Self {
-        Self { group, shares_warnings: true, ..self }
+        // They are opened while that walk is pulled, and so within its span.
+        Self { group, shares_warnings: true, trace: TraceContext::default(), ..self }
     }
 
     /// Gives the limiter of `paginator`, if it has one, to the walks that have none.
@@ -154,7 +159,7 @@ impl WalkGroup {
         };
         settings.listeners.forward(&own.listeners, is_forwarded);
         let detected = member::listen_for_detection(&mut settings.listeners);
-        let reader = self.runtimes.reader(&paginator);
+        let reader = self.trace.or_current().within(|| self.runtimes.reader(&paginator));
         reader.join(&self.group, self.shares_warnings);
         Member::new(reader, detected)
     }

@@ -4,6 +4,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use bytes::Bytes;
+use http::header::ACCEPT_ENCODING;
+use http::{HeaderName, HeaderValue};
 
 use super::HttpProtocol;
 use super::attempt_builder::outgoing;
@@ -39,12 +41,22 @@ pub(crate) struct Attempt {
 pub(crate) struct AttemptResult {
     pub(super) response: Option<Response>,
     pub(super) failure: Option<Error>,
+    pub(super) request: RequestRecord,
+}
+
+/// How an attempt's request went out.
+#[derive(Default)]
+pub(super) struct RequestRecord {
     /// Whether the page's own request went out. If not, the failure is that of signing in or of building it.
     pub(super) was_sent: bool,
     /// The token that went with the request.
     pub(super) token: Option<String>,
     /// The authenticator had that token from another page's renewal or another run's, and did not request it for this attempt.
     pub(super) is_token_shared: bool,
+    /// Its headers that nobody has set, and that a transport may replace with its user's own.
+    pub(super) default_headers: Vec<HeaderName>,
+    /// Where the HTTP client has followed a redirect to, if it has.
+    pub(super) redirected_to: Option<String>,
     pub(super) warnings: Vec<Warning>,
 }
 
@@ -60,7 +72,7 @@ impl Attempt {
             Exchange::new(Some(sender), self.limits.clone(), self.format, self.extractor.clone());
         match self.final_request(&mut exchange, transport).await {
             Ok(request) => {
-                exchange.result.was_sent = true;
+                exchange.request.was_sent = true;
                 Some((request, exchange))
             }
             Err(error) => {
@@ -83,7 +95,7 @@ impl Attempt {
         let mut request = self.request;
         if let Some(token) = credential.token() {
             self.credentials.tokens.remember(token);
-            exchange.result.token = Some(token.to_owned());
+            exchange.request.token = Some(token.to_owned());
             if let Some(template) = &self.template {
                 (_, request) = template.filled(token)?;
             }
@@ -91,8 +103,11 @@ impl Attempt {
         let cookies = &self.router.credentials.cookies;
         credential.add_to(&mut request, cookies)?;
         cookies.add_to(&mut request);
-        let mut request = outgoing(request, self.router.paging.stateful, self.format)?;
-        self.credentials.sign(&mut request)?;
+        if self.router.body_ends.asks_for_plain_bodies() {
+            request.headers.entry(ACCEPT_ENCODING).or_insert(HeaderValue::from_static("identity"));
+        }
+        let mut request = outgoing(request, self.router.paging.stateful, self.format, exchange)?;
+        self.credentials.sign(&mut request, &mut exchange.request.default_headers)?;
         exchange.check_wanted()?;
         Ok(request)
     }

@@ -8,7 +8,7 @@ use http::header::{ACCEPT, ACCEPT_ENCODING, CONNECTION, CONTENT_LENGTH, CONTENT_
 use http::{HeaderMap, HeaderValue};
 
 use super::attempt::Attempt;
-use super::exchange::ExchangeLimits;
+use super::exchange::{Exchange, ExchangeLimits};
 use super::prepared::{PreparedRequest, Refresh};
 use super::router::Router;
 use crate::body::Extractor;
@@ -59,11 +59,12 @@ impl AttemptBuilder {
     }
 }
 
-/// The request as a transport takes it, with the default headers.
+/// The request as a transport takes it, with the default headers. `exchange` learns which those are.
 pub(super) fn outgoing(
     source: PageRequest,
     is_stateful: bool,
     format: Option<PageFormat>,
+    exchange: &mut Exchange,
 ) -> Result<http::Request<Bytes>, Error> {
     let mut headers = source.headers;
     // A position changes the body's length.
@@ -80,8 +81,12 @@ pub(super) fn outgoing(
         // None of these means anything when it is empty, so that asks to leave it out, as it does in curl.
         if headers.get(&name).is_some_and(HeaderValue::is_empty) {
             headers.remove(name);
-        } else if let Some(value) = value {
-            headers.entry(name).or_insert(HeaderValue::from_static(value));
+        } else if let Some(value) = value.filter(|_| !headers.contains_key(&name)) {
+            // The `Accept` of a declared format is the user's choice.
+            if name != ACCEPT || format.is_none() {
+                exchange.request.default_headers.push(name.clone());
+            }
+            headers.insert(name, HeaderValue::from_static(value));
         }
     }
     let mut request = http::Request::new(source.body.map(Bytes::from).unwrap_or_default());

@@ -4,17 +4,18 @@ use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
 use http::StatusCode;
-use http::header::LOCATION;
+use http::header::ACCEPT_ENCODING;
 
 use super::HttpProtocol;
-use super::attempt::AttemptResult;
+use super::attempt::{AttemptResult, RequestRecord};
 use super::prepared::{PreparedRequest, Refresh};
 use super::redactor::Redactor;
 use super::router::Router;
 use super::sign_in::is_temporary;
-use crate::body::{RateHeaders, ThrottleNotice, is_graphql_without_data};
+use crate::body::{BodyEnd, RateHeaders, ThrottleNotice, is_graphql_without_data};
 use crate::paginator::ClassifyFn;
 use crate::position::Source;
+use crate::request::Redirect;
 use crate::settings::Quota;
 use crate::util::clock::LONGEST_WAIT;
 use crate::walk::{Classified, Outcome, RetryHint, Timing};
@@ -40,12 +41,16 @@ impl Classifier {
         result: AttemptResult,
         timing: Timing,
     ) -> Classified<HttpProtocol> {
-        if let Some(token) = &result.token {
+        let sent = result.request;
+        if let Some(token) = &sent.token {
             self.router.note_token(prepared, token);
         }
         // If signing in has failed, the next attempt must still know which token was rejected.
-        if result.was_sent {
-            prepared.sent_with(result.token, result.is_token_shared);
+        if sent.was_sent {
+            prepared.sent_with(sent.token.clone(), sent.is_token_shared);
+        }
+        if let Some(outcome) = self.after_clients_redirect(prepared, &sent) {
+            return Classified { outcome, quota: None, events: Vec::new() };
         }
         let status = result.response.as_ref().map(Response::status);
         let cookies = &self.router.credentials.cookies;
@@ -58,9 +63,14 @@ impl Classifier {
         let outcome = match (result.response, result.failure) {
             // Where the status is not a page's, it decides, however much of the body came.
             (Some(response), failure) if failure.is_none() || !response.status.is_success() => {
-                self.classify_response(prepared, response, timing.date)
+                match self.classify_response(prepared, response, timing.date) {
+                    Outcome::Accept(response) => {
+                        self.accept_if_whole(prepared, response, &sent, timing.may_retry)
+                    }
+                    outcome => outcome,
+                }
             }
-            (_, Some(failure)) if !result.was_sent => {
+            (_, Some(failure)) if !sent.was_sent => {
                 after_failure_to_sign_in(self.redactor(prepared).error(failure), timing.date)
             }
             (_, failure) => {
@@ -80,16 +90,59 @@ impl Classifier {
         }
         let arrival =
             status.map(|_| Event::Response { page: timing.page, status, duration: timing.duration });
-        let warnings = result
-            .warnings
-            .into_iter()
-            .map(|warning| Event::Warning(self.redactor(prepared).warning(warning)));
+        let warnings =
+            sent.warnings.into_iter().map(|warning| Event::Warning(self.redactor(prepared).warning(warning)));
         Classified { outcome, quota, events: arrival.into_iter().chain(warnings).collect() }
     }
 
     /// Whether the user or the strategy has named this status as the end of the list.
     pub(super) fn is_past_the_end(&self, prepared: &PreparedRequest, status: StatusCode) -> bool {
         self.end_status == Some(status) || (!prepared.is_first && self.ends.contains(&EndOn::Status(status)))
+    }
+
+    /// What follows a redirect that the user's HTTP client has followed. `None` if there was none, or its response stands.
+    fn after_clients_redirect(
+        &self,
+        prepared: &mut PreparedRequest,
+        sent: &RequestRecord,
+    ) -> Option<Outcome<HttpProtocol>> {
+        match self.router.adopt_redirect(prepared, sent.redirected_to.as_ref()?) {
+            Ok(true) => None,
+            Ok(false) => Some(Outcome::Resend),
+            Err(error) => Some(Outcome::Fail(self.redactor(prepared).error(error))),
+        }
+    }
+
+    /// Has a page requested again if its body is cut off, or may be and another request could settle that.
+    fn accept_if_whole(
+        &self,
+        prepared: &mut PreparedRequest,
+        response: Response,
+        sent: &RequestRecord,
+        may_retry: bool,
+    ) -> Outcome<HttpProtocol> {
+        if self.is_past_the_end(prepared, response.status) {
+            return Outcome::Accept(response);
+        }
+        let ends = &self.router.body_ends;
+        let may_have_been_compressed = sent.default_headers.contains(&ACCEPT_ENCODING);
+        let cut_off = match (response.flaw(), response.unproved_end) {
+            (Some(flaw), _) if flaw.kind() == ErrorKind::Interrupted => flaw,
+            (_, Some(BodyEnd::Abrupt))
+                if ends.retries_abrupt_end(prepared, response.body().len(), may_retry) =>
+            {
+                Error::new(
+                    ErrorKind::Interrupted,
+                    "the connection broke, and the body has no length to show that it is whole",
+                )
+            }
+            (_, Some(BodyEnd::Unseen)) if may_have_been_compressed && !self.router.paging.stateful => {
+                ends.ask_for_plain_bodies();
+                return Outcome::Resend;
+            }
+            _ => return Outcome::Accept(response),
+        };
+        after_transport_failure(self.redactor(prepared).error_in(cut_off, &response), Some(response.status))
     }
 
     fn classify_response(
@@ -101,13 +154,14 @@ impl Classifier {
         let (status, rate) = (response.status, RateHeaders::new(&response.headers, date));
         let users_choice = self.overrides.iter().rev().find_map(|classify| classify(&response));
 
-        let reaction = match (users_choice, status.as_u16(), response.headers.get(LOCATION)) {
+        let reaction = match (users_choice, status.as_u16(), Redirect::in_response(status, &response.headers))
+        {
             (Some(reaction), ..) => reaction,
             (_, 403, _) if rate.invites_retry() => Reaction::Throttle,
             _ if self.reports_throttle(&response) => Reaction::Throttle,
-            _ if self.is_past_the_end(prepared, status) => return Outcome::Accept(response),
-            (_, 301..=303 | 307 | 308, Some(target)) => {
-                return match self.router.redirect(prepared, status, target.as_bytes()) {
+            _ if self.is_past_the_end(prepared, status) => Reaction::Accept,
+            (_, _, Some(redirect)) => {
+                return match self.router.redirect(prepared, redirect) {
                     Ok(()) => Outcome::Resend,
                     Err(error) => Outcome::Fail(self.redactor(prepared).error_in(error, &response)),
                 };
@@ -129,13 +183,7 @@ impl Classifier {
         }
         let error = || self.redactor(prepared).error_quoting(status_error(prepared, status), &response);
         match reaction {
-            Reaction::Accept => match response.flaw().filter(|flaw| flaw.kind() == ErrorKind::Interrupted) {
-                Some(cut_off) => after_transport_failure(
-                    self.redactor(prepared).error_in(cut_off, &response),
-                    Some(status),
-                ),
-                None => Outcome::Accept(response),
-            },
+            Reaction::Accept => Outcome::Accept(response),
             Reaction::Refresh if status != StatusCode::UNAUTHORIZED => {
                 Outcome::Fail(error().leading_to(ErrorKind::Credentials, "the credential is refused"))
             }

@@ -3,11 +3,13 @@
 use http::header::LINK;
 
 use super::HttpProtocol;
+use super::body_end::doubt_about_the_end;
 use super::parser::Parser;
 use super::prepared::PreparedRequest;
 use crate::body::{
     Field, Flag, LocatedItems, Marks, competing_array, is_only_a_failure, other_data, unfinished_list,
 };
+use crate::error::WarningInternals;
 use crate::position::{Source, Style};
 use crate::request::PageRequest;
 use crate::util::bare_name;
@@ -93,10 +95,7 @@ impl Inspector<'_> {
                 format!("an item's `{}` has further pages, which are not fetched", self.quote(&name));
             Warning::new(WarningKind::UnfinishedItem, message)
         });
-        let cut_off = self.response.may_be_cut_off().then(|| {
-            let message = "a page may be cut off: it has neither a length nor a line break at its end";
-            Warning::new(WarningKind::PartialPage, message)
-        });
+        let cut_off = doubt_about_the_end(self.response);
         let others = [
             unfinished,
             cut_off,

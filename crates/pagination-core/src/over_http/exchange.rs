@@ -6,16 +6,16 @@ use std::pin::{Pin, pin};
 use std::task::Poll;
 use std::time::{Duration, Instant};
 
-use http::header::CONTENT_LENGTH;
-use http::{HeaderMap, StatusCode};
+use http::header::{CONTENT_LENGTH, TRANSFER_ENCODING};
+use http::{HeaderMap, HeaderName, StatusCode};
 
-use super::attempt::AttemptResult;
+use super::attempt::{AttemptResult, RequestRecord};
 use super::{Head, HttpProtocol, tls_failure};
-use crate::body::{BoundedBuffer, Extractor, inflate};
+use crate::body::{BodyEnd, BoundedBuffer, Extractor, inflate};
 use crate::driver::ResultSender;
 use crate::request::Location;
 use crate::util::{clock, format_duration};
-use crate::{AddressGuard, Certificates, Error, ErrorKind, PageFormat, Remedy, Response, Warning};
+use crate::{AddressGuard, Certificates, Error, ErrorKind, PageFormat, Remedy, Response};
 
 /// How far `Content-Length` is believed before the bytes have come.
 const MOST_RESERVED: usize = 16 << 20;
@@ -37,10 +37,20 @@ pub struct Exchange {
     spent: Duration,
     format: Option<PageFormat>,
     extractor: Option<Extractor>,
-    /// What is known of the result before the response arrives.
-    pub(super) result: Preliminary,
+    pub(super) request: RequestRecord,
     head: Option<(StatusCode, HeaderMap)>,
     body: BoundedBuffer,
+    framing: Framing,
+    end: Option<BodyEnd>,
+}
+
+/// What marks the end of a body.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Framing {
+    Length(usize),
+    Chunks,
+    /// Only the end of the connection, or in HTTP/2 that of the stream.
+    Close,
 }
 
 #[derive(Clone)]
@@ -49,14 +59,6 @@ pub(super) struct ExchangeLimits {
     pub(super) max_body: u64,
     pub(super) guard: Option<AddressGuard>,
     pub(super) certificates: Option<Certificates>,
-}
-
-#[derive(Default)]
-pub(super) struct Preliminary {
-    pub(super) was_sent: bool,
-    pub(super) token: Option<String>,
-    pub(super) is_token_shared: bool,
-    pub(super) warnings: Vec<Warning>,
 }
 
 impl ExchangeLimits {
@@ -80,9 +82,11 @@ impl Exchange {
             spent: Duration::ZERO,
             format,
             extractor,
-            result: Preliminary::default(),
+            request: RequestRecord::default(),
             head: None,
             body,
+            framing: Framing::Length(0),
+            end: None,
         }
     }
 
@@ -112,21 +116,27 @@ impl Exchange {
 
     /// Takes the status and the headers, as soon as they have arrived.
     pub fn head(&mut self, status: StatusCode, headers: HeaderMap) {
-        let len = headers.get(CONTENT_LENGTH).and_then(|len| len.to_str().ok()?.parse().ok());
-        self.body.expect(len.unwrap_or(0).min(MOST_RESERVED));
+        self.framing = Framing::of(status, &headers);
+        if let Framing::Length(len) = self.framing {
+            self.body.expect(len.min(MOST_RESERVED));
+        }
         if let Some(sender) = &self.sender {
             sender.send_head(|| Head { status, headers: headers.clone() });
         }
         self.head = Some((status, headers));
     }
 
-    /// Takes the next part of the body.
+    /// Takes the next part of the body. An empty part just after the head refuses a declared length that is over the
+    /// limit, without a wait for the first bytes.
     ///
     /// # Errors
     ///
     /// If the body is too large or no longer needed. The transport stops reading and returns the error.
     pub fn body(&mut self, chunk: &[u8]) -> Result<(), Error> {
         self.check_wanted()?;
+        if let Framing::Length(len) = self.framing {
+            self.body.check(len)?;
+        }
         self.body.push(chunk)
     }
 
@@ -179,10 +189,10 @@ impl Exchange {
         });
         let mut response = None;
         if let Some((status, headers)) = self.head {
-            let mut body = Vec::new();
+            let (mut body, mut was_packed) = (Vec::new(), false);
             if failure.is_none() {
                 match inflate(self.body.bytes, &headers, self.limits.max_body) {
-                    Ok(inflated) => body = inflated,
+                    Ok(inflated) => (body, was_packed) = inflated,
                     Err(error) => failure = Some(error),
                 }
             }
@@ -190,14 +200,76 @@ impl Exchange {
             let format = self.format.or(self.extractor.as_ref().map(|_| PageFormat::Json));
             let plain = Response::new(status, headers, body, self.limits.max_body, format);
             let is_page = status.is_success() && status != StatusCode::NO_CONTENT && failure.is_none();
-            response = Some(match &self.extractor {
+            let is_whole = was_packed || plain.shows_its_end();
+            let mut read = match &self.extractor {
                 Some(extractor) if is_page => plain.extracted(extractor),
                 _ => plain,
-            });
+            };
+            read.unproved_end = self.end.filter(|_| is_page && !is_whole);
+            response = Some(read);
         }
-        let Preliminary { was_sent, token, is_token_shared, mut warnings } = self.result;
-        warnings.extend(self.limits.guard.as_ref().and_then(AddressGuard::warning));
-        AttemptResult { response, failure, was_sent, token, is_token_shared, warnings }
+        let mut request = self.request;
+        request.warnings.extend(self.limits.guard.as_ref().and_then(AddressGuard::warning));
+        AttemptResult { response, failure, request }
+    }
+}
+
+impl Framing {
+    /// By RFC 9112, section 6.3.
+    fn of(status: StatusCode, headers: &HeaderMap) -> Self {
+        let last_coding = headers.get_all(TRANSFER_ENCODING).into_iter().next_back();
+        let len = headers
+            .get(CONTENT_LENGTH)
+            .and_then(|len| len.to_str().ok()?.split(',').next()?.trim().parse::<u64>().ok());
+        match (last_coding, len) {
+            _ if matches!(status, StatusCode::NO_CONTENT | StatusCode::NOT_MODIFIED) => Self::Length(0),
+            (Some(coding), _) if coding.as_bytes().to_ascii_lowercase().ends_with(b"chunked") => Self::Chunks,
+            (None, Some(len)) => Self::Length(len.try_into().unwrap_or(usize::MAX)),
+            _ => Self::Close,
+        }
+    }
+}
+
+/// What our own transports tell an [`Exchange`], beyond its public API.
+pub trait ExchangeInternals {
+    /// Whether the request has this header only as the walk's default, so that the HTTP client's own should win.
+    fn is_default_header(&self, name: &HeaderName) -> bool;
+
+    /// Says that the response comes from `url`, to which the HTTP client has followed a redirect by itself.
+    fn client_followed_redirect(&mut self, url: &str);
+
+    /// Says that the connection was not seen to close cleanly. That matters only for a body that has no length.
+    fn body_ended(&mut self, end: BodyEnd);
+
+    /// Takes a broken connection for an abrupt end, if the body has no length and so may be whole.
+    ///
+    /// # Errors
+    ///
+    /// Otherwise `error`.
+    fn body_failed(&mut self, error: Error) -> Result<(), Error>;
+}
+
+impl ExchangeInternals for Exchange {
+    fn is_default_header(&self, name: &HeaderName) -> bool {
+        self.request.default_headers.contains(name)
+    }
+
+    fn client_followed_redirect(&mut self, url: &str) {
+        self.request.redirected_to = Some(url.to_owned());
+    }
+
+    fn body_ended(&mut self, end: BodyEnd) {
+        if self.framing == Framing::Close {
+            self.end = Some(end);
+        }
+    }
+
+    fn body_failed(&mut self, error: Error) -> Result<(), Error> {
+        if self.framing != Framing::Close || error.kind() != ErrorKind::Interrupted {
+            return Err(error);
+        }
+        self.end = Some(BodyEnd::Abrupt);
+        Ok(())
     }
 }
 

@@ -10,7 +10,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::setup::Setup;
 use crate::body::Layout;
 use crate::checkpoint::Identity;
-use crate::paginator::Paging;
+use crate::paginator::{AsTemplate, Paging};
 use crate::position::{Source, Target, Token};
 use crate::request::Secrets;
 use crate::util::bare_name;

@@ -58,15 +58,22 @@ pub struct RequestDigest {
     pub ambiguous: u32,
 }
 
-#[doc(hidden)]
-impl Paginator {
-    pub fn request_digest(&self) -> Result<RequestDigest, Error> {
+/// How a run tells whether two paginators ask for the same items.
+pub trait RequestIdentity {
+    /// The digests of its request. It fails on a bad setting.
+    fn request_digest(&self) -> Result<RequestDigest, Error>;
+
+    /// Whether both ask as the same user. If not, equal digests do not show that they get the same items.
+    fn has_credentials_of(&self, other: &Self) -> bool;
+}
+
+impl RequestIdentity for Paginator {
+    fn request_digest(&self) -> Result<RequestDigest, Error> {
         let identity = self.settings.add_to(HttpProtocol::new(self)?.identity);
         Ok(RequestDigest { main: identity.current, ambiguous: identity.ambiguous.unwrap_or_default() })
     }
 
-    /// Whether both ask as the same user. If not, equal digests do not show that they get the same items.
-    pub fn has_credentials_of(&self, other: &Self) -> bool {
+    fn has_credentials_of(&self, other: &Self) -> bool {
         self.signs_in_like(other) && credentials_of(self) == credentials_of(other)
     }
 }

@@ -7,6 +7,7 @@
 //! | [`sign_in`] | how a credential is obtained for an attempt |
 //! | [`Exchange`] | nothing: a transport puts the response into it |
 //! | [`Classifier`](classifier::Classifier) | whether a result is a page, a redirect, a reason to retry or a failure |
+//! | [`BodyEnds`](body_end::BodyEnds) | whether a page that may be cut off is requested again |
 //! | [`Parser`](parser::Parser) | what a page holds, and what it says about the rest |
 //! | [`Inspector`] | what else a page shows against the list being whole |
 //! | [`Trial`] | whether a guessed strategy holds |
@@ -14,6 +15,7 @@
 
 mod attempt;
 mod attempt_builder;
+mod body_end;
 mod browse;
 mod classifier;
 mod evidence;
@@ -39,13 +41,13 @@ pub(crate) use attempt::Attempt;
 use attempt::AttemptResult;
 pub(crate) use browse::HttpList;
 use evidence::{Inspector, link_counts, speaks_against_the_end};
-pub use exchange::Exchange;
+pub use exchange::{Exchange, ExchangeInternals};
 use http::header::SET_COOKIE;
 use http::{HeaderMap, StatusCode};
 pub(crate) use list::{HttpRuntime, OpenWalk, checked_identity};
-pub use list::{List, RequestDigest};
-pub use page::Page;
+pub use list::{List, RequestDigest, RequestIdentity};
 pub(crate) use page::{Membership, PageBody};
+pub use page::{Page, PageInternals};
 use prepared::PreparedRequest;
 use refusal::as_refusal;
 use setup::Setup;

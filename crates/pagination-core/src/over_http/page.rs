@@ -126,45 +126,65 @@ impl Page {
     }
 }
 
-/// For `pagination-sync`, which goes through a page item by item.
-#[doc(hidden)]
-impl Page {
-    pub fn raw_item(&self, index: usize) -> Json<'_> {
+/// How a run goes through a page item by item.
+pub trait PageInternals {
+    /// The item as it was sent.
+    fn raw_item(&self, index: usize) -> Json<'_>;
+
+    /// The item, decoded.
+    fn item<'a, T: Deserialize<'a>>(&'a self, index: usize) -> Result<T, Error>;
+
+    /// The item's id, if it has a field with one of the usual names for that.
+    fn item_id(&self, index: usize) -> Option<Json<'_>>;
+
+    /// Where to resume once this many of its items have been taken.
+    fn checkpoint_after(&self, items: usize) -> Checkpoint;
+
+    /// Whether its position counts items or pages, so that a change to the list can shift items past the walk.
+    fn is_counted(&self) -> bool;
+
+    /// Whether its token is the number of pages or items before it, counted from 0 or 1. Such a token is likely to be an
+    /// offset or a page number under another name.
+    fn has_counting_token(&self) -> bool;
+
+    /// Takes the request's secrets out of an error about an item, and adds the request.
+    fn explain(&self, error: Error, index: usize) -> Error;
+}
+
+impl PageInternals for Page {
+    fn raw_item(&self, index: usize) -> Json<'_> {
         self.body.item(index)
     }
 
-    pub fn item<'a, T: Deserialize<'a>>(&'a self, index: usize) -> Result<T, Error> {
+    fn item<'a, T: Deserialize<'a>>(&'a self, index: usize) -> Result<T, Error> {
         self.body.decode(index, &self.meta)
     }
 
-    /// The item's id, if it has a field with one of the usual names for that.
-    pub fn item_id(&self, index: usize) -> Option<Json<'_>> {
+    fn item_id(&self, index: usize) -> Option<Json<'_>> {
         let item = self.body.item(index);
         item.first_member(id_name(item)?).filter(|id| !id.is_blank())
     }
 
-    pub fn checkpoint_after(&self, items: usize) -> Checkpoint {
+    fn checkpoint_after(&self, items: usize) -> Checkpoint {
         self.meta.checkpoint(items)
     }
 
-    /// Whether its position counts items or pages, so that a change to the list can shift items past the walk.
-    pub fn is_counted(&self) -> bool {
+    fn is_counted(&self) -> bool {
         self.body.is_counted
     }
 
-    /// Whether its token is the number of pages or items before it, counted from 0 or 1. Such a token is likely to be an
-    /// offset or a page number under another name.
-    pub fn has_counting_token(&self) -> bool {
+    fn has_counting_token(&self) -> bool {
         let Some(token) = self.body.numeric_token.filter(|_| self.number() > 1) else { return false };
         let before = [self.number() - 1, self.checkpoint_after(0).items()];
         before.into_iter().any(|count| matches!(token.checked_sub(count), Some(0 | 1)))
     }
 
-    /// Takes the request's secrets out of an error about an item, and adds the request.
-    pub fn explain(&self, error: Error, index: usize) -> Error {
+    fn explain(&self, error: Error, index: usize) -> Error {
         self.body.explain(error, &self.meta, index)
     }
+}
 
+impl Page {
     pub(crate) fn into_parts(self) -> ReadyPage<PageBody> {
         ReadyPage { body: self.body, meta: self.meta }
     }

@@ -2,7 +2,7 @@
 
 use super::prepared::PreparedRequest;
 use crate::request::{PageRequest, Secrets};
-use crate::util::shortened;
+use crate::util::{abridged, shortened};
 use crate::{Error, Response, Warning};
 
 const LONGEST_EXCERPT: usize = 300;
@@ -22,7 +22,7 @@ impl<'a> Redactor<'a> {
     }
 
     pub(super) fn url(&self) -> String {
-        self.secrets.redacted_url(&self.request.location)
+        abridged(&self.secrets.redacted_url(&self.request.location))
     }
 
     pub(super) fn warning(&self, warning: Warning) -> Warning {
@@ -36,7 +36,8 @@ impl<'a> Redactor<'a> {
 
     /// Adds the request and the response to an error.
     pub(super) fn error_in(&self, error: Error, response: &Response) -> Error {
-        self.error(error).with_response(response.status, &response.headers, self.excerpt(&response.opening()))
+        let excerpt = self.excerpt(&response.opening());
+        self.error(error).with_response(response.status, &response.headers, excerpt, response.body())
     }
 
     /// Also ends the message with what the error is about, or else with the start of the body.

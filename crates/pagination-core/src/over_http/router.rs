@@ -2,16 +2,15 @@
 
 use std::sync::Arc;
 
-use http::StatusCode;
+use http::Method;
 use xxhash_rust::xxh3::Xxh3Default;
 
+use super::body_end::BodyEnds;
 use super::prepared::{PreparedRequest, Redirected, Refresh, Template};
 use crate::paginator::{Credentials, Paging, Safety};
 use crate::position::{Target, Token, placeholder_name};
-use crate::request::{Location, PageRequest, Placeholders, Secrets};
+use crate::request::{Location, PageRequest, Placeholders, Redirect, Secrets};
 use crate::{Error, ErrorKind, Position, Remedy};
-
-const MOST_REDIRECTS: u32 = 10;
 
 pub(super) struct Router {
     /// The user's request, before any position is applied.
@@ -22,6 +21,7 @@ pub(super) struct Router {
     pub(super) secrets: Secrets,
     /// Each declared placeholder, with its value where a position gives it none.
     pub(super) placeholders: Placeholders,
+    pub(super) body_ends: BodyEnds,
 }
 
 impl Router {
@@ -105,30 +105,32 @@ impl Router {
     pub(super) fn redirect(
         &self,
         prepared: &mut PreparedRequest,
-        status: StatusCode,
-        target: &[u8],
+        redirect: Redirect<'_>,
     ) -> Result<(), Error> {
-        let failure = |why: String| Error::new(ErrorKind::Redirect, why);
         let hops = prepared.redirected.as_ref().map_or(0, |redirected| redirected.hops) + 1;
-        if hops > MOST_REDIRECTS {
-            return Err(failure(format!("the server redirects more than {MOST_REDIRECTS} times in a row")));
-        }
-        let mut request = prepared.current().clone();
-        let target = percent_encoding::percent_encode(target, percent_encoding::CONTROLS).to_string();
-        let target = request.location.join(&target);
-        request.location =
-            target.map_err(|flaw| failure(format!("the redirect's URL is not valid: {flaw}")))?;
-        self.check_origin(
-            &request.location,
-            "the server redirects",
-            Remedy::new("use that address in the URL"),
-        )?;
+        let mut request = redirect.follow(prepared.current(), hops)?;
+        let remedy = Remedy::new("use that address in the URL");
+        self.safety.check_origin(&request.location, &self.base.location, "the server redirects", remedy)?;
         self.restore_params(&mut request.location);
-        if status == StatusCode::SEE_OTHER {
-            request.turn_into_get();
-        }
         prepared.redirected = Some(Redirected { request, hops });
         Ok(())
+    }
+
+    /// Catches up with a redirect to `url` that the user's HTTP client has followed, and says whether its response stands.
+    ///
+    /// It does only if the walk would have sent the same request. The client may have turned a POST into a GET, and does not
+    /// put back the parameters that a redirect drops.
+    pub(super) fn adopt_redirect(&self, prepared: &mut PreparedRequest, url: &str) -> Result<bool, Error> {
+        self.redirect(prepared, Redirect::followed_by_client(prepared.current(), url)?)?;
+        let PageRequest { method, location, body, .. } = prepared.current();
+        let is_same_url = Location::parse(url).is_ok_and(|(followed, _)| followed.text() == location.text());
+        let stands = is_same_url && method == Method::GET && body.is_none();
+        if !stands && self.paging.stateful {
+            let message =
+                "your HTTP client followed a redirect, and a stateful walk cannot repeat the request";
+            return Err(Redirect::leave_to_the_walk(Error::new(ErrorKind::Redirect, message)));
+        }
+        Ok(stands)
     }
 
     /// Gives a link that was followed with GET the first request's method and body, and says whether that was possible.
@@ -158,23 +160,7 @@ impl Router {
     }
 
     fn resolve(&self, from: &Location, link: &str) -> Result<Location, Error> {
-        let invalid = |flaw| Error::new(ErrorKind::Incomplete, format!("the next link is not valid: {flaw}"));
-        let link = from.join(link).map_err(invalid)?;
-        let remedy = Remedy::turn_on("pin-origin").text("if the server is behind a proxy and names itself");
-        match self.check_origin(&link, "the next link leads", remedy) {
-            Err(_) if self.safety.pin_origin => Ok(link.moved_to(&self.base.location)),
-            checked => checked.map(|()| link),
-        }
-    }
-
-    fn check_origin(&self, location: &Location, what: &str, remedy: Remedy) -> Result<(), Error> {
-        if self.is_same_origin(location) || self.safety.origins.contains(&location.origin()) {
-            return Ok(());
-        }
-        let origin = location.origin().ascii_serialization();
-        Err(Error::new(ErrorKind::Origin, format!("{what} to another origin, {origin}"))
-            .with_remedy(remedy)
-            .with_remedy(Remedy::set("allow-origin", origin).text("to go there without your headers")))
+        self.safety.follow_link(link, from, &self.base.location, "the next link")
     }
 
     /// Checks what would otherwise fail only at the second page.
@@ -210,8 +196,8 @@ impl Router {
         };
         let invalid = |flaw| Error::bad_setting("later-url", format!("the later URL is not valid: {flaw}"));
         let location = self.base.location.join(url).map_err(invalid)?;
-        let checked =
-            self.check_origin(&location, "the later URL leads", Remedy::new("correct").setting("later-url"));
+        let remedy = Remedy::new("correct").setting("later-url");
+        let checked = self.safety.check_origin(&location, &self.base.location, "the later URL leads", remedy);
         checked.map(|()| Some(location))
     }
 
@@ -236,6 +222,7 @@ impl Router {
             refresh: Refresh::Unused,
             shared_tokens: 0,
             may_have_been_served: false,
+            abrupt_len: None,
         })
     }
 

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::attempt_builder::AttemptBuilder;
+use super::body_end::BodyEnds;
 use super::classifier::Classifier;
 use super::evidence::is_for_a_later_page;
 use super::parser::Parser;
@@ -52,6 +53,7 @@ impl Setup {
             .watching(&credentials.cookies, &credentials.for_signing_in);
         let placeholders = placeholders(&targets, paging);
         let router = Arc::new(Router {
+            body_ends: BodyEnds::default(),
             base: request,
             paging: paging.clone(),
             safety: safety.clone(),

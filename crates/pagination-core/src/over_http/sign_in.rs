@@ -4,18 +4,17 @@ use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use bytes::Bytes;
-use http::header::{LOCATION, SET_COOKIE};
+use http::header::SET_COOKIE;
 use http::{Method, StatusCode};
 
 use super::attempt::{Attempt, AttemptResult};
 use super::attempt_builder::outgoing;
 use super::exchange::{Exchange, ExchangeLimits};
 use crate::paginator::{Renewal, SignInChannel, SignInClient};
-use crate::request::{CookieJar, Credential, PageRequest, Secrets};
+use crate::request::{CookieJar, Credential, PageRequest, Redirect, Secrets};
 use crate::util::{BoxFuture, clock, format_duration, locked};
 use crate::{Error, ErrorKind, PageFormat, Remedy, Response, Warning};
 
-const MOST_REDIRECTS: usize = 10;
 /// A token or a login page is small, whatever limit the list's pages have.
 const MAX_BODY: u64 = 4 << 20;
 
@@ -46,7 +45,7 @@ pub(super) async fn credential_for(
         return token.map(Credential::bearer).map_err(failure);
     }
     let Some(authenticator) = &credentials.authenticator else { return Ok(Credential::none()) };
-    exchange.result.is_token_shared = true;
+    exchange.request.is_token_shared = true;
     if let Some(credential) = authenticator.current(rejected.as_deref(), transport.now()) {
         return Ok(credential);
     }
@@ -74,9 +73,9 @@ pub(super) async fn credential_for(
     };
     let renewed =
         exchange.within_timeout(transport.run_to_the_end(authenticator.renew(client, rejected))).await;
-    exchange.result.warnings.append(&mut locked(&warnings));
+    exchange.request.warnings.append(&mut locked(&warnings));
     let last_request = locked(&channel.last_request).clone();
-    exchange.result.is_token_shared = last_request.is_none();
+    exchange.request.is_token_shared = last_request.is_none();
     let renewed = renewed?.unwrap_or_else(|| Err(timed_out())).map_err(|error| match last_request {
         Some((method, url)) => error.at_request(&method, url),
         None => error,
@@ -140,7 +139,11 @@ impl Channel {
         // walk fails on time, but breaking the request off as well would lose the refresh token in its response.
         let mut exchange = Exchange::new(None, self.limits.clone(), Some(PageFormat::Json), None);
         // A kept connection may have been closed, and then nobody could tell whether a refresh token was spent.
-        let sent = self.transport.send(outgoing(request.clone(), true, None)?, &mut exchange).await;
+        let outgoing = outgoing(request.clone(), true, None, &mut exchange)?;
+        let sent = self.transport.send(outgoing, &mut exchange).await;
+        if let Some(url) = &exchange.request.redirected_to {
+            Redirect::followed_by_client(request, url)?;
+        }
         match exchange.into_result(sent) {
             AttemptResult { failure: Some(error), .. } => Err(error),
             AttemptResult { response: Some(response), .. } if is_temporary(response.status) => {
@@ -149,6 +152,7 @@ impl Channel {
                     response.status,
                     &response.headers,
                     String::new(),
+                    &[],
                 ))
             }
             AttemptResult { response, .. } => {
@@ -160,14 +164,10 @@ impl Channel {
     async fn follow(&self, request: &mut PageRequest) -> Result<Response, Error> {
         let (origin, jar, mut set_cookies) = (request.location.origin(), CookieJar::open(), Vec::new());
         let (mut paths, mut login) = (Vec::new(), None);
-        for _ in 0..=MOST_REDIRECTS {
+        loop {
             paths.push(request.location.path().to_owned());
             let mut response = self.send_once(request).await?;
-            let target = response
-                .headers
-                .get(LOCATION)
-                .filter(|_| matches!(response.status.as_u16(), 301..=303 | 307 | 308));
-            let Some(target) = target.map(|target| String::from_utf8_lossy(target.as_bytes())) else {
+            let Some(redirect) = Redirect::in_response(response.status, &response.headers) else {
                 set_cookies.extend(response.headers.get_all(SET_COOKIE).iter().cloned());
                 // Frameworks send a user who has logged in to a home page, which an API may lack, or have only as HTML.
                 if let Some(login) = login.filter(|_| matches!(response.status.as_u16(), 404..=406)) {
@@ -177,35 +177,31 @@ impl Channel {
                 response.headers.extend(set_cookies.into_iter().map(|line| (SET_COOKIE, line)));
                 return Ok(response);
             };
-            let invalid =
-                |flaw| Error::new(ErrorKind::Redirect, format!("the redirect's URL is not valid: {flaw}"));
-            let location = request.location.join(&target).map_err(invalid)?;
-            if location.origin() != origin {
+            let mut next = redirect.follow(request, paths.len() as u32)?;
+            // The allowed origins are for pages, which go there without secrets. This request is nothing but secrets.
+            if next.location.origin() != origin {
                 let message = format!(
                     "signing in redirects to another origin, {}",
-                    location.origin().ascii_serialization()
+                    next.location.origin().ascii_serialization()
                 );
                 return Err(Error::new(ErrorKind::Origin, message)
                     .with_help("sign in at that address, if you trust it"));
             }
-            jar.store(&request.location, &response.headers, std::time::SystemTime::now());
+            jar.store_from_login(&request.location, &response.headers);
             set_cookies.extend(response.headers.get_all(SET_COOKIE).iter().cloned());
             // A login that has set its cookie is done, and must not be posted again to the page that it leads to. One that
             // leads back to its own form has failed, and posting the wrong password again could lock the account.
-            let is_answered = !set_cookies.is_empty() || paths.iter().any(|path| path == location.path());
-            if response.status == StatusCode::SEE_OTHER || (response.status.as_u16() <= 302 && is_answered) {
-                if request.method != Method::GET && !set_cookies.is_empty() {
-                    login = Some(response);
-                }
-                request.turn_into_get();
+            let is_answered =
+                !set_cookies.is_empty() || paths.iter().any(|path| path == next.location.path());
+            if response.status.as_u16() <= 302 && is_answered {
+                next.turn_into_get();
             }
-            request.location = location;
+            if next.method != request.method && !set_cookies.is_empty() {
+                login = Some(response);
+            }
+            *request = next;
             jar.add_to(request);
         }
-        Err(Error::new(
-            ErrorKind::Redirect,
-            format!("signing in redirects more than {MOST_REDIRECTS} times in a row"),
-        ))
     }
 }
 

@@ -14,13 +14,15 @@ enum Cause {
     Handshake,
     WrongName,
     Dates,
+    NoAuthority,
+    Usage,
     Version1,
     Untrusted,
 }
 
 /// In lower case and without spaces, which makes most of the two libraries' words the same. The first match counts.
 #[rustfmt::skip]
-const SIGNS: [(Cause, &[&str]); 6] = [
+const SIGNS: [(Cause, &[&str]); 8] = [
     (Cause::ClientCertificate, &[
         "alertcertificate", "alertbadcertificate", "alertunsupportedcertificate", "alertunknownca", "alertaccessdenied",
         "alertdecrypterror",
@@ -28,6 +30,10 @@ const SIGNS: [(Cause, &[&str]); 6] = [
     (Cause::Handshake, &["alerthandshakefailure"]),
     (Cause::WrongName, &["notvalidforname", "hostnamemismatch", "ipaddressmismatch"]),
     (Cause::Dates, &["certificateexpired", "certificatehasexpired", "notvalidyet", "certificateisnotyetvalid"]),
+    (Cause::NoAuthority, &["isnoauthority", "invalidcacertificate"]),
+    (Cause::Usage, &[
+        "keyusage", "invalidpurpose", "certificatepurpose", "pathlengthconstraint", "pathlenconstraint",
+    ]),
     (Cause::Version1, &["unsupportedcertversion"]),
     (Cause::Untrusted, &[
         "unknownissuer", "causedasendentity", "certificatebadsignature", "signaturealgorithmforpublickey",
@@ -43,7 +49,8 @@ pub(super) fn explained(error: Error, certificates: Option<&Certificates>) -> Er
     if !matches!(error.kind(), ErrorKind::Transport | ErrorKind::Connect | ErrorKind::Interrupted) {
         return error;
     }
-    let words = error.message().to_ascii_lowercase().replace([' ', ':'], "");
+    let words = error.causes().fold(error.message().to_owned(), |words, cause| words + &cause);
+    let words = words.to_ascii_lowercase().replace([' ', ':'], "");
     let Some((cause, _)) = SIGNS.iter().find(|(_, signs)| signs.iter().any(|sign| words.contains(sign)))
     else {
         return error;
@@ -68,10 +75,18 @@ pub(super) fn explained(error: Error, certificates: Option<&Certificates>) -> Er
             ),
         ),
         Cause::Dates => (
-            "the server's certificate has expired or is not valid yet",
+            "the server's certificate, or its authority's, has expired or is not valid yet",
             roots(
                 "check this machine's clock, or have it renewed and, if it is self-signed, give the new one to",
             ),
+        ),
+        Cause::NoAuthority => (
+            "the server's certificate is not trusted",
+            roots("if you trust the server, give its own certificate to"),
+        ),
+        Cause::Usage => (
+            "the server's certificate, or its authority's, was not issued for this use",
+            roots("have it reissued and, if it is self-signed, give the new one to"),
         ),
         Cause::Version1 => (
             "the server's certificate is of X.509 version 1",

@@ -14,6 +14,7 @@ use super::first_page::{Comparison, FirstPage};
 use super::prepared::PreparedRequest;
 use super::setup::Setup;
 use crate::body::{LocatedItems, says_it_is_empty};
+use crate::error::WarningInternals;
 use crate::paginator::{Detector, Guess};
 use crate::position::Style;
 use crate::walk::{PageInfo, Parsed, RefusalKind, Rules};

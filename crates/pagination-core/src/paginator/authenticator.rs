@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use bytes::Bytes;
 
+use crate::error::WarningInternals;
 use crate::request::{Credential, Location, PageRequest, TokenLog};
 use crate::util::{BoxFuture, locked};
 use crate::{Error, Remedy, Response, Warning, WarningKind};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use base64::Engine;
 use base64::prelude::BASE64_STANDARD as BASE64;
 use bytes::Bytes;
-use http::header::AUTHORIZATION;
+use http::header::{AUTHORIZATION, HeaderName};
 
 use super::Paginator;
 use super::authenticator::Authenticator;
@@ -48,11 +48,21 @@ impl Credentials {
     }
 
     /// Lets the authenticator, and then the user's hook, change the final request.
-    pub(crate) fn sign(&self, request: &mut http::Request<Bytes>) -> Result<(), Error> {
+    ///
+    /// `replaceable` names the headers that a transport may replace. It loses those that must now go out as they are.
+    pub(crate) fn sign(
+        &self,
+        request: &mut http::Request<Bytes>,
+        replaceable: &mut Vec<HeaderName>,
+    ) -> Result<(), Error> {
         if let Some(authenticator) = &self.authenticator {
+            let unsigned = request.headers().clone();
             authenticator.sign(request)?;
+            replaceable.retain(|name| unsigned.get(name) == request.headers().get(name));
         }
         let Some(signer) = &self.signer else { return Ok(()) };
+        // Its signature may cover any header.
+        replaceable.clear();
         signer(request).map_err(|error| {
             Error::caused_by(ErrorKind::Credentials, "the request could not be signed", error)
         })

@@ -14,21 +14,18 @@ pub(crate) struct Former {
     new_items: Option<Path>,
 }
 
-impl Paginator {
+/// Keeps the stored checkpoints of a preset usable after the preset has changed.
+pub trait Formerly {
     /// Also resumes checkpoints that were written with the strategy and the items path of `former`.
     ///
-    /// Use it when those settings are widened and the old positions still lead to the same items. The request must be
-    /// unchanged. Call it after [`strategy`](Self::strategy), which forgets it.
-    ///
-    /// ```
-    /// use pagination_core::Paginator;
-    ///
-    /// let old = Paginator::get("https://api.example/users").items_at("users");
-    /// let new = old.clone().items_at("users || members").formerly(&old);
-    /// ```
+    /// Use it when those settings are widened, as from `users` to `users || members`, and the old positions still lead to
+    /// the same items. The request must be unchanged. Call it after [`Paginator::strategy`], which forgets it.
     #[must_use]
-    #[doc(hidden)]
-    pub fn formerly(mut self, former: &Self) -> Self {
+    fn formerly(self, former: &Self) -> Self;
+}
+
+impl Formerly for Paginator {
+    fn formerly(mut self, former: &Self) -> Self {
         self.paging.former = Some(Former {
             strategy: former.paging.strategy.clone(),
             items: former.layout.items.clone(),
@@ -36,7 +33,9 @@ impl Paginator {
         });
         self
     }
+}
 
+impl Paginator {
     /// The same request under the former settings, if there are any.
     pub(crate) fn as_it_was(&self) -> Option<Self> {
         let Former { strategy, items, new_items } = self.paging.former.clone()?;

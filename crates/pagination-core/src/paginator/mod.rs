@@ -18,6 +18,7 @@ pub(crate) use authenticator::SignInChannel;
 pub use authenticator::{Authenticator, Renewal, SignInClient};
 pub use certificates::Certificates;
 pub(crate) use credentials::Credentials;
+pub use former::Formerly;
 use http::{HeaderMap, Method};
 pub(crate) use paging::Paging;
 pub(crate) use responses::ClassifyFn;
@@ -25,7 +26,7 @@ pub use responses::Reaction;
 use responses::ResponseSettings;
 pub(crate) use safety::Safety;
 pub use strategy::{Detector, Guess, Plan, Reply, Strategy};
-pub use template::PlaceholderNames;
+pub use template::{AsTemplate, PlaceholderNames};
 
 use crate::body::Layout;
 use crate::request::{Location, PageRequest, Secrets};
@@ -92,12 +93,6 @@ impl Paginator {
     #[must_use]
     pub fn post(url: impl AsRef<str>) -> Self {
         Self::get(url).method("POST")
-    }
-
-    /// The first request as it has been built so far, or `None` after a bad setting.
-    #[doc(hidden)]
-    pub fn first_request(&self) -> Option<&PageRequest> {
-        self.request.as_ref().ok()
     }
 
     /// Chooses how the help of errors and warnings names settings. The default is [`Wording::Rust`].

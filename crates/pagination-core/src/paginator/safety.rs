@@ -3,8 +3,8 @@
 use url::Origin;
 
 use super::{Certificates, Paginator};
-use crate::Error;
 use crate::request::{AddressRule, Location};
+use crate::{Error, ErrorKind, Remedy};
 
 #[derive(Clone)]
 pub(crate) struct Safety {
@@ -23,6 +23,44 @@ impl Default for Safety {
             addresses: None,
             max_body: 256 << 20,
             certificates: Certificates::default(),
+        }
+    }
+}
+
+/// The origin rule. `home` is where the first request goes, and `what` says what leads away from it.
+impl Safety {
+    /// Refuses a `location` at an origin that is neither that of `home` nor allowed. `remedy` comes first in the help.
+    pub(crate) fn check_origin(
+        &self,
+        location: &Location,
+        home: &Location,
+        what: &str,
+        remedy: Remedy,
+    ) -> Result<(), Error> {
+        let origin = location.origin();
+        if origin == home.origin() || self.origins.contains(&origin) {
+            return Ok(());
+        }
+        let origin = origin.ascii_serialization();
+        Err(Error::new(ErrorKind::Origin, format!("{what} to another origin, {origin}"))
+            .with_remedy(remedy)
+            .with_remedy(Remedy::set("allow-origin", origin).text("to go there without your headers")))
+    }
+
+    /// Where to go for a server's `link`, which is relative to `from`.
+    pub(crate) fn follow_link(
+        &self,
+        link: &str,
+        from: &Location,
+        home: &Location,
+        what: &str,
+    ) -> Result<Location, Error> {
+        let invalid = |flaw| Error::new(ErrorKind::Incomplete, format!("{what} is not valid: {flaw}"));
+        let link = from.join(link).map_err(invalid)?;
+        let remedy = Remedy::turn_on("pin-origin").text("if the server is behind a proxy and names itself");
+        match self.check_origin(&link, home, &format!("{what} leads"), remedy) {
+            Err(_) if self.pin_origin => Ok(link.moved_to(home)),
+            checked => checked.map(|()| link),
         }
     }
 }

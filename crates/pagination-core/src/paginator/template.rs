@@ -1,11 +1,11 @@
-//! A paginator as the template of many requests. This is for `pagination-sync`, and is no part of the public API.
+//! A paginator as the template of many requests.
 
 use std::sync::Arc;
 
 use super::{Credentials, Paginator};
+use crate::Error;
 use crate::position::{Target, Token, placeholder_name};
 use crate::request::{PageRequest, Placeholders, SecretSet, Secrets};
-use crate::{Error, ErrorKind, Remedy};
 
 /// The names that stand in braces in a request, whether or not anything declares them.
 #[derive(Debug, Default)]
@@ -22,9 +22,53 @@ pub struct PlaceholderNames {
     pub as_text: Vec<String>,
 }
 
-#[doc(hidden)]
-impl Paginator {
-    pub fn placeholder_names(&self) -> PlaceholderNames {
+/// How a run reads a paginator, and makes its requests from it.
+pub trait AsTemplate: Sized {
+    /// The first request as it has been built so far, or `None` after a bad setting.
+    fn first_request(&self) -> Option<&PageRequest>;
+
+    /// The names that stand in braces in its request.
+    fn placeholder_names(&self) -> PlaceholderNames;
+
+    /// Whether it leaves out the first items of its list.
+    fn skips_items(&self) -> bool;
+
+    /// The request's own value at `target`, unless that is blank.
+    fn value_at(&self, target: &str) -> Option<Token>;
+
+    /// Puts each value at its target, or leaves nothing there.
+    ///
+    /// All placeholders are filled in one pass, so that braces in one value are never taken for another's place.
+    fn filled(self, values: &[(&str, Option<Token>)]) -> Result<Self, Error>;
+
+    /// The same request for `link`, which is a server's text and so falls under the origin rule.
+    fn at_link(self, link: &str) -> Result<Self, Error>;
+
+    /// Takes these detected settings as proved, unless they hold a URL, which belongs to the request that they came from.
+    #[must_use]
+    fn assuming(self, detected_settings: &str) -> Self;
+
+    /// Signs in as `other` does, and shares its tokens and its cookies.
+    #[must_use]
+    fn sharing_sign_in_of(self, other: &Self) -> Self;
+
+    /// The values in the request that look like credentials.
+    fn secret_values(&self) -> Vec<String>;
+
+    /// Adds its credentials to `set`, with the tokens and cookies that it will be given.
+    fn add_secrets_to(&self, set: &mut SecretSet);
+
+    /// Keeps `value` out of messages and checkpoints, wherever the request or a response has it.
+    #[must_use]
+    fn hiding(self, value: &Token) -> Self;
+}
+
+impl AsTemplate for Paginator {
+    fn first_request(&self) -> Option<&PageRequest> {
+        self.request.as_ref().ok()
+    }
+
+    fn placeholder_names(&self) -> PlaceholderNames {
         let Ok(request) = &self.request else { return PlaceholderNames::default() };
         let urls = [request.url(), self.paging.later_url.clone().unwrap_or_default()];
         let later = self.paging.later_url.as_ref().and_then(|url| request.location.join(url).ok());
@@ -48,19 +92,15 @@ impl Paginator {
         }
     }
 
-    pub fn skips_items(&self) -> bool {
+    fn skips_items(&self) -> bool {
         self.settings.limits.skip > 0
     }
 
-    /// The request's own value at `target`, unless that is blank.
-    pub fn value_at(&self, target: &str) -> Option<Token> {
+    fn value_at(&self, target: &str) -> Option<Token> {
         self.request.as_ref().ok()?.read(&target.parse().ok()?).filter(|value| !value.is_blank())
     }
 
-    /// Puts each value at its target, or leaves nothing there.
-    ///
-    /// All placeholders are filled in one pass, so that braces in one value are never taken for another's place.
-    pub fn filled(mut self, values: &[(&str, Option<Token>)]) -> Result<Self, Error> {
+    fn filled(mut self, values: &[(&str, Option<Token>)]) -> Result<Self, Error> {
         let (mut request, mut placeholders) = (self.request.clone()?, Placeholders::also_in_names());
         let name_of = |target: &str| Some(target.strip_prefix('{')?.strip_suffix('}')?.to_owned());
         for (name, value) in values.iter().filter_map(|(target, value)| name_of(target).zip(value.as_ref())) {
@@ -84,25 +124,12 @@ impl Paginator {
         Ok(Self { request: Ok(request), ..self })
     }
 
-    /// The same request for `link`, which is a server's text and so falls under the origin rule.
-    pub fn at_link(mut self, link: &str) -> Result<Self, Error> {
+    fn at_link(mut self, link: &str) -> Result<Self, Error> {
         let mut request = self.request.clone()?;
-        let invalid = |flaw| Error::new(ErrorKind::Incomplete, format!("the link is not valid: {flaw}"));
-        let mut location = request.location.join(link).map_err(invalid)?;
-        let origin = location.origin();
-        if origin != request.location.origin() && self.safety.origins.contains(&origin) {
+        let mut location = self.safety.follow_link(link, &request.location, &request.location, "the link")?;
+        if location.origin() != request.location.origin() {
             self.drop_credentials(&mut request);
-        } else if origin != request.location.origin() && self.safety.pin_origin {
-            location = location.moved_to(&request.location);
-        } else if origin != request.location.origin() {
-            let origin = origin.ascii_serialization();
-            return Err(Error::new(ErrorKind::Origin, format!("the link leads to another origin, {origin}"))
-                .with_remedy(
-                    Remedy::turn_on("pin-origin").text("if the server is behind a proxy and names itself"),
-                )
-                .with_remedy(Remedy::set("allow-origin", origin).text("to go there without your headers")));
-        }
-        if location.origin() == request.location.origin() {
+        } else {
             let query = &request.location.query;
             let missing: Vec<_> =
                 query.pairs().filter(|it| location.query.get(&it.name()).is_none()).collect();
@@ -113,6 +140,39 @@ impl Paginator {
         Ok(Self { request: Ok(request), ..self })
     }
 
+    fn assuming(mut self, detected_settings: &str) -> Self {
+        self.paging.known_guess = Some(detected_settings.to_owned());
+        self
+    }
+
+    fn sharing_sign_in_of(mut self, other: &Self) -> Self {
+        self.credentials.share_sign_in_of(&other.credentials);
+        self
+    }
+
+    fn secret_values(&self) -> Vec<String> {
+        let Ok(mut request) = self.request.clone() else { return Vec::new() };
+        for (name, value) in &self.default_headers {
+            request.headers.entry(name).or_insert(value.clone());
+        }
+        let secrets = Secrets::of(&request, &self.credentials.params, &[]);
+        secrets.values().chain(&self.credentials.passwords).cloned().collect()
+    }
+
+    fn add_secrets_to(&self, set: &mut SecretSet) {
+        let Credentials { tokens, cookies, for_signing_in, .. } = &self.credentials;
+        let mut values = self.secret_values();
+        values.extend(self.request.iter().flat_map(|request| Secrets::hidden_params(&request.location)));
+        set.add(values, [tokens, &cookies.values, for_signing_in]);
+    }
+
+    fn hiding(mut self, value: &Token) -> Self {
+        self.credentials.hidden.push(value.to_text().into_owned());
+        self
+    }
+}
+
+impl Paginator {
     /// Leaves `request` with what another origin may get. The credentials stay secrets, since the link may hold one.
     fn drop_credentials(&mut self, request: &mut PageRequest) {
         let mut hidden = self.secret_values();
@@ -129,45 +189,6 @@ impl Paginator {
         let Credentials { tokens, for_signing_in, .. } = std::mem::take(&mut self.credentials);
         let kept = &mut self.credentials;
         (kept.hidden, kept.tokens, kept.for_signing_in) = (hidden, tokens, for_signing_in);
-    }
-
-    /// Takes these detected settings as proved, unless they hold a URL, which belongs to the request that they came from.
-    #[must_use]
-    pub fn assuming(mut self, detected_settings: &str) -> Self {
-        self.paging.known_guess = Some(detected_settings.to_owned());
-        self
-    }
-
-    /// Signs in as `other` does, and shares its tokens and its cookies.
-    #[must_use]
-    pub fn sharing_sign_in_of(mut self, other: &Self) -> Self {
-        self.credentials.share_sign_in_of(&other.credentials);
-        self
-    }
-
-    /// The values in the request that look like credentials.
-    pub fn secret_values(&self) -> Vec<String> {
-        let Ok(mut request) = self.request.clone() else { return Vec::new() };
-        for (name, value) in &self.default_headers {
-            request.headers.entry(name).or_insert(value.clone());
-        }
-        let secrets = Secrets::of(&request, &self.credentials.params, &[]);
-        secrets.values().chain(&self.credentials.passwords).cloned().collect()
-    }
-
-    /// Adds its credentials to `set`, with the tokens and cookies that it will be given.
-    pub fn add_secrets_to(&self, set: &mut SecretSet) {
-        let Credentials { tokens, cookies, for_signing_in, .. } = &self.credentials;
-        let mut values = self.secret_values();
-        values.extend(self.request.iter().flat_map(|request| Secrets::hidden_params(&request.location)));
-        set.add(values, [tokens, &cookies.values, for_signing_in]);
-    }
-
-    /// Keeps `value` out of messages and checkpoints, wherever the request or a response has it.
-    #[must_use]
-    pub fn hiding(mut self, value: &Token) -> Self {
-        self.credentials.hidden.push(value.to_text().into_owned());
-        self
     }
 
     /// Whether both get their tokens from the same place.

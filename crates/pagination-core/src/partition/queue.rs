@@ -6,7 +6,7 @@ use std::task::{Context, Poll, ready};
 use super::{ChildOf, Members, Partitions};
 use crate::checkpoint::{PartitionProgress, Unfinished};
 use crate::group::{Member, Pace, WalkGroup};
-use crate::over_http::Membership;
+use crate::over_http::{Membership, PageInternals};
 use crate::{Checkpoint, End, Error, ErrorKind, Json, Page, Paginator};
 
 pub(super) struct PartitionQueue {

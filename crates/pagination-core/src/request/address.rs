@@ -3,6 +3,7 @@
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 use std::sync::{Arc, OnceLock};
 
+use crate::error::WarningInternals;
 use crate::{Error, ErrorKind, Remedy, Warning, WarningKind};
 
 /// The blocks of IANA's special-purpose registry that are not globally reachable, with multicast.

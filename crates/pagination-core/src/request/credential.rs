@@ -6,7 +6,7 @@ use http::HeaderValue;
 use http::header::AUTHORIZATION;
 
 use super::PageRequest;
-use super::cookies::CookieJar;
+use super::cookie_jar::CookieJar;
 use crate::position::{Target, Token};
 use crate::{Error, ErrorKind};
 

@@ -1,24 +1,28 @@
 //! A request as data, and the edits that positions make to it.
 
 mod address;
-mod cookies;
+mod cookie;
+mod cookie_jar;
 mod credential;
 mod location;
 mod placeholders;
 mod query;
+mod redirect;
 mod secrets;
 
 use std::fmt;
 
 pub use address::AddressGuard;
 pub(crate) use address::AddressRule;
-pub(crate) use cookies::CookieJar;
+pub use cookie::{Cookie, CookieList};
+pub(crate) use cookie_jar::CookieJar;
 pub use credential::Credential;
 use http::header::CONTENT_TYPE;
 use http::{HeaderMap, HeaderValue, Method};
 pub(crate) use location::Location;
 pub(crate) use placeholders::Placeholders;
 use query::Query;
+pub(crate) use redirect::Redirect;
 pub use secrets::{SecretSet, names_a_secret};
 pub(crate) use secrets::{Secrets, TokenLog};
 

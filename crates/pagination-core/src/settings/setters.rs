@@ -46,6 +46,13 @@ macro_rules! walk_setters {
             self
         }
 
+        /// Undoes [`strict`](Self::strict): a doubt is then a warning, and shows in the walk's verdict.
+        #[must_use]
+        pub fn lenient(mut self) -> Self {
+            self.settings.is_strict = false;
+            self
+        }
+
         /// Fails after more than this many pages in a row that are empty, or hold only repeats. The default is 1,000.
         #[must_use]
         pub fn max_empty_pages(mut self, pages: u64) -> Self {

@@ -18,7 +18,9 @@ pub use browser::Browser;
 use runtime::Tasks;
 pub(crate) use runtime::runtimes;
 
-use crate::driver::{Reader, stream_methods, walk_accessors};
+pub use crate::browse::Step;
+pub use crate::driver::{Next, TryNext};
+use crate::driver::{Reader, collect_all, stream_methods, walk_accessors};
 use crate::over_http::HttpProtocol;
 use crate::util::{clock, spawn_on_thread};
 use crate::{Error, Exchange, List, Page};
@@ -124,6 +126,7 @@ impl<T> Items<T> {
 
 impl<T: DeserializeOwned> Items<T> {
     stream_methods!(T, Error);
+    collect_all!(async T, Error);
 }
 
 impl<T: DeserializeOwned> Stream for Items<T> {
@@ -140,7 +143,7 @@ impl<T: DeserializeOwned> Stream for Items<T> {
 
 impl<T: DeserializeOwned> FusedStream for Items<T> {
     fn is_terminated(&self) -> bool {
-        self.end().is_some()
+        self.reader.is_exhausted()
     }
 }
 
@@ -189,7 +192,7 @@ impl Stream for Pages {
 
 impl FusedStream for Pages {
     fn is_terminated(&self) -> bool {
-        self.end().is_some()
+        self.reader.is_exhausted()
     }
 }
 

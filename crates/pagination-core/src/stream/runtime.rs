@@ -11,7 +11,7 @@ use crate::driver::{ResultSender, Runtime, Spawner};
 use crate::over_http::{Attempt, HttpProtocol, SideTransport};
 use crate::paginator::Renewal;
 use crate::util::clock::Timer;
-use crate::util::{BoxFuture, oneshot};
+use crate::util::{BoxFuture, TraceContext, oneshot};
 use crate::{Error, ErrorKind, Exchange};
 
 /// [`Transport`] in a form that hides its type.
@@ -110,7 +110,7 @@ impl<T: Transport> SideTransport for Side<T> {
 
     fn run_to_the_end(&self, renewal: Renewal) -> Renewal {
         let (sender, result) = oneshot();
-        T::spawn(&self.0, async { sender.send(renewal.await) });
+        T::spawn(&self.0, TraceContext::current().around(Box::pin(async { sender.send(renewal.await) })));
         let lost = || Error::new(ErrorKind::Credentials, "the task that signs in panicked or never ran");
         Box::pin(async move { result.await.unwrap_or_else(|| Err(lost())) })
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{Sender, TryRecvError, channel};
 use std::task::Poll;
 
-use atomic_waker::AtomicWaker;
+use super::waker_slot::WakerSlot;
 
 /// Fields are dropped in order, so the future is woken after the channel has closed, also in a panic.
 pub(crate) struct OneshotSender<T> {
@@ -13,11 +13,11 @@ pub(crate) struct OneshotSender<T> {
     _wake: WakeOnDrop,
 }
 
-struct WakeOnDrop(Arc<AtomicWaker>);
+struct WakeOnDrop(Arc<WakerSlot>);
 
 /// The future gives `None` if the sender is dropped without sending.
 pub(crate) fn oneshot<T: Send>() -> (OneshotSender<T>, impl Future<Output = Option<T>> + Send) {
-    let ((sender, receiver), waker) = (channel(), Arc::<AtomicWaker>::default());
+    let ((sender, receiver), waker) = (channel(), Arc::<WakerSlot>::default());
     let sender = OneshotSender { sender, _wake: WakeOnDrop(Arc::clone(&waker)) };
     let received = poll_fn(move |cx| {
         waker.register(cx.waker());

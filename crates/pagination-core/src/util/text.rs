@@ -24,6 +24,27 @@ pub(crate) fn shortened(text: &str, most: usize) -> String {
     }
 }
 
+/// A message or a URL without the bulk of any huge value in it, such as a cursor of a megabyte.
+///
+/// Secrets must have been taken out already, since a cut might leave half of one.
+pub(crate) fn abridged(text: &str) -> String {
+    const LONGEST_WORD: usize = 500;
+    const START_OF_WORD: usize = 200;
+    const LONGEST_TEXT: usize = 4000;
+
+    let start_of =
+        |text: &str, most| text.char_indices().nth(most).map(|(end, _)| format!("{}…", &text[..end]));
+    let mut kept = String::new();
+    for part in text.split_inclusive([' ', '&']) {
+        let word = part.trim_end_matches([' ', '&']);
+        match start_of(word, START_OF_WORD).filter(|_| word.len() > LONGEST_WORD) {
+            Some(start) => kept.extend([&start, &part[word.len()..]]),
+            None => kept.push_str(part),
+        }
+    }
+    start_of(&kept, LONGEST_TEXT).unwrap_or(kept)
+}
+
 /// `1 item`, `2 items`.
 pub(crate) fn pluralize(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
@@ -45,8 +66,7 @@ pub(crate) fn bare_name(name: &str) -> String {
     name.chars().filter(char::is_ascii_alphanumeric).map(|c| c.to_ascii_lowercase()).collect()
 }
 
-/// `text` as one word of a POSIX shell. It is public only for `pagination-strategies`.
-#[doc(hidden)]
+/// `text` as one word of a POSIX shell.
 pub fn shell_word(text: &str) -> String {
     let is_plain = |c: char| c.is_ascii_alphanumeric() || "_-.,:/=@+".contains(c);
     if !text.is_empty() && !text.starts_with('=') && text.chars().all(is_plain) {

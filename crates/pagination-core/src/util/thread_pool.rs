@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex};
 use super::executor::on_thread;
 use super::lock::locked;
 use super::oneshot::oneshot;
+use super::trace_context::TraceContext;
 
 type Work = Box<dyn FnOnce() + Send>;
 
@@ -18,6 +19,8 @@ pub(crate) struct ThreadPool {
 impl ThreadPool {
     /// Starts `work` at once, on a new thread if none is idle. If no thread can be started, `work` is dropped.
     pub(crate) fn run(&self, work: impl FnOnce() + Send + 'static) {
+        let context = TraceContext::current();
+        let work = move || context.within(work);
         if let Some(worker) = locked(&self.idle).pop() {
             // An idle thread ends only when its sender is dropped, so this cannot fail.
             let _ = worker.send(Box::new(work));

@@ -45,6 +45,7 @@ use state::WalkState;
 use step::{Next, PagePlace, Step};
 pub(crate) use stop::{Refusal, RefusalKind};
 use stop::{Repeat, Stop};
+pub use weigh::fail_on_doubt;
 pub(crate) use weigh::{Judgment, conclude};
 use window::{Due, Window};
 
@@ -185,7 +186,13 @@ impl<C: Protocol> Walk<C> {
         else {
             return;
         };
-        let timing = Timing { page, duration: now.instant.saturating_duration_since(since), date: now.date };
+        let may_retry = self.scheduler.has_a_retry_left(&slot.attempts) && !self.protocol.rules().stateful;
+        let timing = Timing {
+            page,
+            duration: now.instant.saturating_duration_since(since),
+            date: now.date,
+            may_retry,
+        };
         let Classified { outcome, quota, events } = self.protocol.classify(&mut slot.request, result, timing);
         if let Some(quota) = quota {
             self.scheduler.observe(quota, now.instant);

@@ -102,6 +102,8 @@ pub(crate) struct Timing {
     pub(crate) duration: Duration,
     /// The time by the calendar, for servers that name a date to wait for.
     pub(crate) date: SystemTime,
+    /// If the attempt has failed, the walk would make another.
+    pub(crate) may_retry: bool,
 }
 
 pub(crate) struct Classified<C: Protocol> {

@@ -92,6 +92,10 @@ impl Scheduler {
         self.limiter.observe(quota, now);
     }
 
+    pub(super) fn has_a_retry_left(&self, attempts: &Attempts) -> bool {
+        attempts.number.saturating_sub(attempts.throttled).max(1) <= self.backoff.retries
+    }
+
     /// Counts a failed attempt, and decides about the next.
     pub(super) fn retry(
         &mut self,

@@ -14,6 +14,7 @@ use super::step::{Next, PagePlace, Step};
 use super::stop::{Repeat, Stop, has_no_new_items, stop_after_page};
 use super::weigh::{Evidence, Judgment, LastPage, weigh};
 use crate::checkpoint::{Counts, Doubts, Identity, MoreSignal, NextPage, SeenPage, Snapshot, Version};
+use crate::error::WarningInternals;
 use crate::position::Style;
 use crate::settings::{Limits, WalkSettings};
 use crate::util::pluralize;

@@ -24,7 +24,7 @@ use self::list_table::ListTable;
 use self::plan::Plan;
 use crate::columns::parse_path;
 use crate::file::save_schedule::SaveTimer;
-use crate::internal::ItemTime;
+use crate::internal::{ItemTime, KeyedOutput};
 use crate::{Commit, Ending, Error, ErrorKind, Output, OutputList, Saved};
 
 /// Writes each list to a table of a SQLite database, with a column for each top-level field. It needs the feature `sqlite`.
@@ -285,6 +285,12 @@ impl Output for SqliteOutput {
         Ok(())
     }
 
+    fn as_keyed(&mut self) -> Option<&mut dyn KeyedOutput> {
+        Some(self)
+    }
+}
+
+impl KeyedOutput for SqliteOutput {
     fn check_item(&self, list: usize, item: Json<'_>) -> Result<(), pagination_core::Error> {
         self.run.as_ref().and_then(|run| run.lists.get(list)).map_or(Ok(()), |list| list.check_item(item))
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use pagination_core::Json;
 use pagination_export::Ending::{Failed, Finished, Partial, Skipped, Stopped};
-use pagination_export::internal::ItemTime;
+use pagination_export::internal::{ItemTime, KeyedOutput};
 use pagination_export::{Output, OutputList, SqliteOutput};
 
 use crate::run::*;

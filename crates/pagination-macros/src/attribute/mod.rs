@@ -15,11 +15,15 @@ use syn::{GenericParam, Ident, Result, Type};
 
 use crate::types::{arguments_of, bare, inside_option};
 
-pub(crate) fn expand(options: TokenStream, method: TokenStream) -> Result<TokenStream> {
+pub(crate) fn expand(
+    options: TokenStream,
+    method: TokenStream,
+    default_crate: &syn::Path,
+) -> Result<TokenStream> {
     let options = Options::parse(options)?;
     let method = Method::parse(method, &options)?;
-    let function =
-        options.core.as_ref().map_or(quote!(::pagination_core::function), |core| quote!(#core::function));
+    let core = options.core.as_ref().unwrap_or(default_crate);
+    let function = quote!(#core::function);
     Ok(Companions { method, options, function }.write())
 }
 
@@ -139,9 +143,9 @@ impl Companions {
         } else {
             let size = page_size.map_or(
                 quote!(::core::option::Option::None),
-                |Parameter { name, ty }| quote!(<#ty as #function::Count>::to_count(#name)),
+                |Parameter { name, ty }| quote!(<#ty as #function::__private::Integer>::to_count(#name)),
             );
-            let unused_size = quote!(<#ty as #function::Count>::from_count(1));
+            let unused_size = quote!(<#ty as #function::__private::Integer>::from_count(1));
             let known_size = Ident::new("size", Span::mixed_site());
             quote!({
                 let #known_size = #size;

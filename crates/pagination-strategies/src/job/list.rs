@@ -1,5 +1,6 @@
 //! One list of a job, from its settings.
 
+use pagination_core::internal::AsTemplate;
 use pagination_core::{Error, Paginator, Remedy, Wording};
 use pagination_sync::List;
 
@@ -7,6 +8,7 @@ use super::time;
 use crate::error::setup;
 use crate::keys::key::{Key, Reader};
 use crate::keys::{effects, values};
+use crate::spec::SpecInternals;
 use crate::spec::{Spec, check_fits_a_table, origin};
 
 /// `settings` are those that [`Spec::lists`] gives for the list `name` of `spec`.

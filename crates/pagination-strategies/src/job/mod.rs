@@ -5,12 +5,14 @@ mod lines;
 mod list;
 mod time;
 
+use pagination_core::internal::{AsTemplate, ErrorInternals};
 use pagination_core::{Error, Paginator, Remedy, Wording};
 use pagination_sync::Job;
 
 use crate::error::setup;
 use crate::keys::values;
 use crate::spec::Spec;
+use crate::spec::SpecInternals;
 
 impl Spec {
     /// The job that walks all its [lists](Self::lists), with one sign-in. It needs the feature `sync`.

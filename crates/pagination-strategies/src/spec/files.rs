@@ -21,13 +21,6 @@ impl Spec {
         }
         self
     }
-
-    /// The files that a walk of it reads or writes: secrets, certificates, the token file and those of `each`.
-    #[doc(hidden)]
-    pub fn files(&self) -> impl Iterator<Item = &Path> {
-        let in_tables = self.lists.iter().flat_map(|table| &table.own.entries);
-        self.entries.iter().chain(in_tables).filter_map(Entry::file)
-    }
 }
 
 impl Entry {

@@ -5,6 +5,7 @@ use pagination_core::{Error, Remedy};
 use super::{Spec, list_url};
 use crate::error::setup;
 use crate::keys::key::{Key, Reader};
+use crate::spec::SpecInternals;
 
 /// The name of the list of a spec that has no tables.
 const LONE_LIST: &str = "items";
@@ -25,18 +26,6 @@ impl Spec {
     #[must_use]
     pub fn with_list(self, name: impl Into<String>, keys: Self) -> Self {
         self.with_table(ListTable { name: name.into(), line: None, own: keys })
-    }
-
-    /// Whether it has tables of lists.
-    #[doc(hidden)]
-    pub fn has_lists(&self) -> bool {
-        !self.lists.is_empty()
-    }
-
-    /// Whether it asks for more than a [paginator](Self::paginator) can do: it has lists, or a key such as `each` or `time`.
-    #[doc(hidden)]
-    pub fn needs_job(&self) -> bool {
-        self.has_lists() || self.job_key().is_some()
     }
 
     /// Each list's name and settings: those of its table, over those at the top. Its `url` is joined to the top's.
@@ -88,7 +77,7 @@ impl Spec {
     }
 
     /// The first key that only a job can honour.
-    fn job_key(&self) -> Option<&'static Key> {
+    pub(super) fn job_key(&self) -> Option<&'static Key> {
         self.in_force().map(|entry| entry.key).find(|key| key.reader == Reader::Job)
     }
 

@@ -7,6 +7,7 @@ mod deserialize;
 mod entry;
 mod file;
 mod files;
+mod internals;
 mod list_url;
 mod lists;
 mod print;
@@ -16,6 +17,7 @@ use std::fmt;
 
 use entry::Entry;
 #[cfg(feature = "sync")]
+pub use internals::SpecInternals;
 pub(crate) use list_url::origin;
 use lists::ListTable;
 #[cfg(feature = "sync")]

@@ -1,7 +1,7 @@
 //! Writes specs as flags and as TOML.
 
-use pagination_core::internal::names_a_secret;
-use pagination_core::{Paginator, shell_word};
+use pagination_core::Paginator;
+use pagination_core::internal::{AsTemplate, names_a_secret, shell_word};
 
 use super::file::{LISTS, expand};
 use super::{Entry, Spec, list_url};
@@ -34,29 +34,8 @@ impl Spec {
         self.entries.iter().filter(|entry| !entry.is_unset).map(flag).collect::<Vec<_>>().join(" ")
     }
 
-    /// The same settings as a spec file. Values that were read from one are as it had them, with their `${NAME}`.
-    ///
-    /// A value that holds something like a secret, written out, is left out with a comment that says so.
-    #[doc(hidden)]
-    pub fn to_toml_without_secrets(&self) -> String {
-        self.toml(|entry| {
-            let text = entry.written.as_ref().map_or_else(|| escaped(&entry.text), |it| it.text.clone());
-            (!holds_a_secret(entry, &text) && !self.lists_credentials(entry, &text)).then_some(text)
-        })
-    }
-
-    /// The same settings without the keys that may hold a secret, and without an `each` whose values are credentials.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn without_secrets(&self) -> Self {
-        let mut spec = self.clone();
-        spec.entries
-            .retain(|entry| !entry.key.may_be_secret() && !self.lists_credentials(entry, &entry.text));
-        spec
-    }
-
     /// Whether the entry is an `each` whose values fill a credential, and `text` writes some of them out.
-    fn lists_credentials(&self, entry: &Entry, text: &str) -> bool {
+    pub(super) fn lists_credentials(&self, entry: &Entry, text: &str) -> bool {
         if entry.key.name != "each" {
             return false;
         }
@@ -77,7 +56,7 @@ impl Spec {
         self.toml(|entry| Some(escaped(&entry.text)))
     }
 
-    fn toml(&self, text_of: impl Fn(&Entry) -> Option<String> + Copy) -> String {
+    pub(super) fn toml(&self, text_of: impl Fn(&Entry) -> Option<String> + Copy) -> String {
         let mut lines = String::new();
         for (at, entry) in self.entries.iter().enumerate() {
             let Key { name, form, .. } = entry.key;
@@ -107,7 +86,7 @@ impl Spec {
     }
 }
 
-fn escaped(text: &str) -> String {
+pub(super) fn escaped(text: &str) -> String {
     text.replace("${", "$${")
 }
 
@@ -117,7 +96,7 @@ fn quoted(text: &str) -> String {
 }
 
 /// Whether `text`, which is the entry's value as a file would have it, shows a secret.
-fn holds_a_secret(entry: &Entry, text: &str) -> bool {
+pub(super) fn holds_a_secret(entry: &Entry, text: &str) -> bool {
     let text = expand(text, |_| Some(VARIABLE.to_owned())).unwrap_or_default();
     let request = match entry.key.name {
         _ if !entry.key.may_be_secret() || entry.file().is_some() || text == VARIABLE => return false,

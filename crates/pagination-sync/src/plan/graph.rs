@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use pagination_core::internal::{AsTemplate, ErrorInternals};
 use pagination_core::{Error, Remedy};
 
 use super::addition;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use pagination_core::internal::names_a_secret;
+use pagination_core::internal::{AsTemplate, names_a_secret};
 use pagination_core::strategy::Token;
 use pagination_core::{Error, ErrorKind, Json, JsonKind, Paginator};
 

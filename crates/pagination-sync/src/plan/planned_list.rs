@@ -1,6 +1,6 @@
 //! One list, with its place among the others.
 
-use pagination_core::internal::RequestDigest;
+use pagination_core::internal::{AsTemplate, ErrorInternals, RequestDigest, RequestIdentity};
 use pagination_core::strategy::Token;
 use pagination_core::{Error, Json, Paginator, Remedy};
 use xxhash_rust::xxh3::xxh3_64;

@@ -1,6 +1,6 @@
 //! Which of the parents' values are secrets.
 
-use pagination_core::internal::{SecretSet, names_a_secret};
+use pagination_core::internal::{AsTemplate, SecretSet, names_a_secret};
 use pagination_core::{Json, Paginator};
 
 use crate::List;

@@ -1,5 +1,6 @@
 //! Begins a run, or takes up what a state has left of one.
 
+use pagination_core::internal::WarningInternals;
 use pagination_core::{Error, Event, Remedy, Warning, WarningKind};
 
 use super::ending::may_lack_pages;

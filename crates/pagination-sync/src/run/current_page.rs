@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use pagination_core::internal::OwnedJson;
+use pagination_core::internal::{ErrorInternals, OwnedJson, PageInternals};
 use pagination_core::strategy::Token;
 use pagination_core::{Error, Json};
 

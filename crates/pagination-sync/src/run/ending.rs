@@ -1,6 +1,6 @@
 //! How a run ends once it has done all that it can.
 
-use pagination_core::internal::conclude_group;
+use pagination_core::internal::{ErrorInternals, WarningInternals, conclude_group};
 use pagination_core::{End, Error, ErrorKind, Event, Remedy, Verdict, Warning, WarningKind};
 
 use super::clock::Clock;

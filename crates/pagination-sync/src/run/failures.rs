@@ -1,6 +1,7 @@
 //! The failures of one list in one attempt.
 
 use pagination_core::Error;
+use pagination_core::internal::ErrorInternals;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::queue::Slot;

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use pagination_core::http::StatusCode;
-use pagination_core::internal::WalkGroup;
+use pagination_core::internal::{PageInternals, WalkGroup};
 use pagination_core::{End, Error, WarningKind};
 
 use super::clock::Clock;

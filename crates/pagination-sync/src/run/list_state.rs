@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use pagination_core::internal::WarningInternals;
 use pagination_core::{Event, Warning, WarningKind};
 
 use crate::Progress;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::SeqCst;
 
-use pagination_core::internal::{Member, Pace, WalkGroup};
+use pagination_core::internal::{Member, Pace, PageInternals, WalkGroup};
 use pagination_core::{Checkpoint, Page, Paginator, Reaction, Warning};
 
 use crate::list::SkipSign;

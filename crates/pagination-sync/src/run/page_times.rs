@@ -1,5 +1,6 @@
 //! The times of a page's items, checked against the range that was asked for and the order that was promised.
 
+use pagination_core::internal::PageInternals;
 use pagination_core::{Error, ErrorKind, Page, Remedy, WarningKind};
 
 use super::list_state::ListState;

@@ -1,5 +1,6 @@
 //! Whether a part that has failed is tried in another way. No stored work and no margin of ours may stop a run for good.
 
+use pagination_core::internal::WarningInternals;
 use pagination_core::{Error, ErrorKind, Remedy, Warning, WarningKind};
 
 use super::list_state::ListState;

@@ -1,5 +1,6 @@
 //! What a part sends.
 
+use pagination_core::internal::AsTemplate;
 use pagination_core::{Error, Paginator};
 
 use super::list_state::ListState;

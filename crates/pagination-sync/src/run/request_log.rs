@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use pagination_core::internal::WarningInternals;
 use pagination_core::{Warning, WarningKind};
 
 use super::list_state::ListState;

@@ -2,6 +2,7 @@
 //!
 //! An item is dropped only if it lies outside the user's range, has been delivered, or will be with another piece.
 
+use pagination_core::internal::{PageInternals, WarningInternals};
 use pagination_core::{Page, Warning, WarningKind};
 use xxhash_rust::xxh3::{xxh3_64, xxh3_64_with_seed};
 

@@ -6,6 +6,7 @@
 
 use std::collections::HashMap;
 
+use pagination_core::internal::{PageInternals, WarningInternals};
 use pagination_core::{Page, Warning, WarningKind};
 use xxhash_rust::xxh3::xxh3_64;
 

@@ -1,5 +1,6 @@
 //! Replaces a range by its pieces: because it has reached the server's cap, or to keep all requests busy.
 
+use pagination_core::internal::WarningInternals;
 use pagination_core::{End, Error, Warning, WarningKind};
 
 use super::list_state::ListState;

@@ -1,5 +1,6 @@
 //! The range that a pass covers, and the corrections that today's settings and clocks make to coverage.
 
+use pagination_core::internal::WarningInternals;
 use pagination_core::{Error, Warning, WarningKind};
 
 use super::list_state::ListState;

@@ -1,6 +1,6 @@
 //! The warnings of a run. Thousands of children may all have the same one.
 
-use pagination_core::internal::GroupSettings;
+use pagination_core::internal::{GroupSettings, WarningInternals};
 use pagination_core::{Event, Warning};
 
 /// How many warnings of one kind are reported for one list.

@@ -1,5 +1,6 @@
 //! The values by which a request asks for a range.
 
+use pagination_core::internal::AsTemplate;
 use pagination_core::strategy::Token;
 use pagination_core::{Error, Paginator};
 use serde::{Deserialize, Serialize};

@@ -30,7 +30,7 @@ fn has_good_signature(request: &Request, service: &str) -> Option<bool> {
 
 #[test]
 fn every_page_and_redirect_arrives_as_it_was_signed() {
-    for (client, service) in Client::both().into_iter().flat_map(|it| [(it.clone(), "s3"), (it, "lambda")]) {
+    for (client, service) in Client::all().into_iter().flat_map(|it| [(it.clone(), "s3"), (it, "lambda")]) {
         let api = FakeApi::from_fn(move |request| match has_good_signature(request, service) {
             None => Response::error(503),
             Some(false) => Response::error(403),

@@ -8,11 +8,11 @@ use pagination_testkit::{FakeApi, Fault, Response};
 use serde_json::json;
 
 use super::{Provider, SECRET, client, is_for_token, saving};
-use crate::support::{FOREVER, Site, eventually, millis, on_both, secs};
+use crate::support::{FOREVER, Site, eventually, millis, on_each, secs};
 
 fn with_faults(faults: impl IntoIterator<Item = impl Into<Fault>>) -> impl Iterator<Item = Site> {
     let faults: Vec<Fault> = faults.into_iter().map(Into::into).collect();
-    on_both(move || Provider::default().api().when(is_for_token, faults.clone()))
+    on_each(move || Provider::default().api().when(is_for_token, faults.clone()))
 }
 
 fn redirect(status: u16, target: &str) -> Response {
@@ -107,7 +107,7 @@ fn a_failure_to_renew_is_never_the_end_of_the_list() {
     let api = || {
         Provider::expiring_after(2).api().when(|it| is_for_token(it) && it.number() > 1, [Fault::status(404)])
     };
-    for site in on_both(api) {
+    for site in on_each(api) {
         let paginator = site.by_oauth(client()).end_on(EndOn::Status(StatusCode::NOT_FOUND));
         site.run(paginator).fails(1..=2, ErrorKind::Credentials);
     }
@@ -127,7 +127,7 @@ fn a_redirect_is_followed_only_within_the_origin() {
 
 #[test]
 fn the_endpoint_may_be_on_another_origin() {
-    for site in on_both(|| FakeApi::from_fn(super::one_of_four)) {
+    for site in on_each(|| FakeApi::from_fn(super::one_of_four)) {
         let other = Provider::default().api().serve().unwrap();
         let oauth = OAuth2::new(other.origin() + "/token", "app").client_secret(SECRET);
         let run = site.run(site.by_oauth(oauth)).gives(1..=4);
@@ -137,7 +137,7 @@ fn the_endpoint_may_be_on_another_origin() {
 
 #[test]
 fn the_address_guard_covers_the_endpoint() {
-    for site in on_both(|| Provider::default().api()) {
+    for site in on_each(|| Provider::default().api()) {
         // The list has a name, so the guard does not get to see its address before signing in.
         let by_name = site.origin().replace("127.0.0.1", "localhost");
         for origin in [site.origin(), by_name.clone()] {

@@ -10,7 +10,7 @@ use serde_json::json;
 
 use super::super::{page, scripted, stored};
 use super::{one_of_four, with_folders};
-use crate::support::{Client, Site, on_both, secs};
+use crate::support::{Client, Site, on_each, secs};
 
 const BODY: &str = r#"{"user": "ann", "password": "open-sesame"}"#;
 
@@ -40,7 +40,7 @@ fn in_cookie(request: &Request) -> Option<&str> {
 #[test]
 fn the_session_goes_where_it_is_told_and_is_renewed() {
     let check = |with_token: fn(Login) -> Login, carried| {
-        for site in on_both(|| api(carried)) {
+        for site in on_each(|| api(carried)) {
             let run = site.run(site.by_cursor().authenticate(with_token(Login::new("/login", BODY))));
             let run = run.gives(1..=4).in_requests(7).hiding(&["session-", "open-sesame"]);
             assert_eq!(run.requests[0].header("content-type"), Some("application/json"));
@@ -118,7 +118,7 @@ fn a_wrong_password_is_not_posted_again_to_the_form_that_it_leads_back_to() {
             false => Response::error(302).header("location", "/login?error"),
         })
     };
-    for site in on_both(api) {
+    for site in on_each(api) {
         let run = site.run(site.by_cursor().authenticate(Login::new("/login", BODY)));
         run.fails([], ErrorKind::Credentials).saying("without a cookie").in_requests(2);
     }
@@ -155,7 +155,7 @@ fn a_login_with_a_slip_in_it_is_not_sent() {
         (Login::new("/login", "'{pw: open-sesame}'"), "not valid JSON"),
         (Login::new("/login", BODY).send_token_at("s"), "no source"),
     ] {
-        for site in on_both(|| api(in_cookie)) {
+        for site in on_each(|| api(in_cookie)) {
             let run = site.run(site.by_cursor().authenticate(login.clone())).fails([], ErrorKind::Setup);
             run.saying(words).in_requests(0).hiding(&["open-sesame"]);
         }
@@ -174,7 +174,7 @@ fn a_cookie_that_a_refusal_has_cleared_is_sent_again_if_the_login_sets_the_same(
 
 #[test]
 fn a_late_response_to_the_old_session_does_not_replace_the_new_cookie() {
-    for transport in Client::both() {
+    for transport in Client::all() {
         let (release, released) = mpsc::channel();
         let released = Mutex::new(released);
         let api = FakeApi::from_fn(move |request| match (request.path(), request.number()) {

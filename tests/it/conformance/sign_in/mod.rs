@@ -118,7 +118,7 @@ fn saving() -> (OAuth2, Arc<Mutex<Vec<String>>>) {
 
 /// Each transport with a folder of its own.
 fn with_folders() -> impl Iterator<Item = (Client, tempfile::TempDir)> {
-    Client::both().into_iter().map(|client| (client, tempfile::tempdir().unwrap()))
+    Client::all().into_iter().map(|client| (client, tempfile::tempdir().unwrap()))
 }
 
 impl Site {

@@ -10,11 +10,11 @@ use serde_json::json;
 
 use super::super::{page, scripted};
 use super::{BASIC, Provider, SECRET, client, form, is_for_token, refreshing, saving};
-use crate::support::{millis, on_both, secs};
+use crate::support::{millis, on_each, secs};
 
 #[test]
 fn client_credentials_are_exchanged_once_and_without_the_headers_of_the_list() {
-    for site in on_both(|| Provider::default().api()) {
+    for site in on_each(|| Provider::default().api()) {
         let oauth = client().scope("read").scope("write").token_param("audience", "a&b");
         let run = site.run(site.by_oauth(oauth).header("x-tenant", "7")).gives(1..=4).in_requests(5);
         let request = &run.requests[0];
@@ -30,7 +30,7 @@ fn a_server_that_refuses_basic_gets_the_form_from_then_on() {
             |request: &pagination_testkit::Request| request.header("authorization") == Some(BASIC);
         Provider::expiring_after(2).api().when(has_basic, vec![Fault::status(401); 9])
     };
-    for site in on_both(api) {
+    for site in on_each(api) {
         let run = site.run(site.by_oauth(client())).gives(1..=4);
         let for_tokens = run.requests.iter().filter(|request| is_for_token(request));
         assert!(for_tokens.map(|request| form(request).contains_key("client_id")).eq([false, true, true]));
@@ -39,7 +39,7 @@ fn a_server_that_refuses_basic_gets_the_form_from_then_on() {
 
 #[test]
 fn a_refusal_fails_at_once_and_says_what_to_do() {
-    for site in on_both(|| Provider::default().api()) {
+    for site in on_each(|| Provider::default().api()) {
         let run = site.run(site.by_oauth(client().client_secret("wrong-one")));
         run.fails([], ErrorKind::Credentials)
             .saying("invalid_client")
@@ -52,7 +52,7 @@ fn a_refusal_fails_at_once_and_says_what_to_do() {
 
 #[test]
 fn a_token_is_renewed_a_minute_before_it_expires() {
-    for site in on_both(|| Provider::default().api()) {
+    for site in on_each(|| Provider::default().api()) {
         let paginator = site.by_oauth(client());
         for (seconds, requests) in [(0, 5), (3539, 4), (1, 5)] {
             site.api().clock().advance(secs(seconds));
@@ -63,7 +63,7 @@ fn a_token_is_renewed_a_minute_before_it_expires() {
 
 #[test]
 fn one_refresh_serves_many_walks_and_threads() {
-    for site in on_both(|| Provider::default().api().when(is_for_token, [Fault::delay(millis(50))])) {
+    for site in on_each(|| Provider::default().api().when(is_for_token, [Fault::delay(millis(50))])) {
         let (oauth, saved) = saving();
         thread::scope(|scope| {
             for _ in 0..8 {
@@ -78,7 +78,7 @@ fn one_refresh_serves_many_walks_and_threads() {
 
 #[test]
 fn a_rotation_with_nowhere_to_keep_it_is_a_warning() {
-    for site in on_both(|| Provider::default().api()) {
+    for site in on_each(|| Provider::default().api()) {
         let run = site.run(site.by_oauth(refreshing()));
         run.remarks(1..=4, WarningKind::SignIn, "not saved").hiding(&["refresh-0", "refresh-1"]);
     }
@@ -86,7 +86,7 @@ fn a_rotation_with_nowhere_to_keep_it_is_a_warning() {
 
 #[test]
 fn a_token_that_could_not_be_saved_is_not_used_and_is_offered_again() {
-    for site in on_both(|| Provider::default().api()) {
+    for site in on_each(|| Provider::default().api()) {
         let (has_failed, (sender, offered)) = (AtomicBool::new(false), std::sync::mpsc::channel());
         let oauth = refreshing().on_rotation(move |token| {
             sender.send(token.to_owned())?;
@@ -105,7 +105,7 @@ fn expiry_may_be_reported_under_another_status() {
     for (times, is_renewed) in [(1, true), (2, false)] {
         let api =
             || Provider::default().api().when(|it| it.query("cursor") == Some("3"), vec![expired(); times]);
-        for site in on_both(api) {
+        for site in on_each(api) {
             let paginator =
                 site.by_oauth(client()).classify(|page| page.value("code").map(|_| Reaction::Refresh));
             match is_renewed {
@@ -124,10 +124,10 @@ fn no_message_or_checkpoint_has_a_secret_that_the_server_echoes() {
         [SECRET, "YXBwOmh1c2gtaHVzaA", "refresh-0", "refresh-1", "access-1", "access-2"];
     let echo = |status| Response::json(json!({ "error": SECRETS.join("== ") })).status(status);
     let api = || Provider::expiring_after(1).api().when(|it| it.query("cursor") == Some("3"), [echo(403)]);
-    for site in on_both(api) {
+    for site in on_each(api) {
         site.run(site.by_oauth(saving().0)).fails(1..=2, ErrorKind::Status).hiding(&SECRETS);
     }
-    for site in on_both(|| {
+    for site in on_each(|| {
         Provider::expiring_after(1).api().when(|it| is_for_token(it) && it.number() > 5, vec![echo(400); 2])
     }) {
         site.run(site.by_oauth(saving().0)).fails(1..=2, ErrorKind::Credentials).hiding(&SECRETS);
@@ -183,7 +183,7 @@ fn a_long_reason_is_not_cut_inside_an_encoded_secret() {
 #[test]
 fn a_403_in_mid_walk_names_the_setting_that_renews_on_it() {
     for site in
-        on_both(|| Provider::default().api().when(|it| it.query("cursor") == Some("3"), [Fault::status(403)]))
+        on_each(|| Provider::default().api().when(|it| it.query("cursor") == Some("3"), [Fault::status(403)]))
     {
         site.run(site.by_oauth(client())).fails(1..=2, ErrorKind::Status).saying("--refresh-on status:403");
     }

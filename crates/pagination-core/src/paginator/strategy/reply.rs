@@ -5,6 +5,7 @@ use std::fmt;
 
 use http::HeaderMap;
 
+use crate::error::WarningInternals;
 use crate::json::{Document, Span};
 use crate::position::{Source, Target, Token};
 use crate::request::PageRequest;

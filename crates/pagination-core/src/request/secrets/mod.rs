@@ -21,7 +21,7 @@ pub(crate) use tokens::TokenLog;
 use values::{BEARER, Secret};
 
 use super::PageRequest;
-use super::cookies::CookieJar;
+use super::cookie_jar::CookieJar;
 use super::location::Location;
 use super::query::{Pair, Query};
 use crate::position::{Target, Token};

@@ -2,6 +2,7 @@
 
 use super::Evidence;
 use crate::checkpoint::{Counts, MoreSignal};
+use crate::error::WarningInternals;
 use crate::position::Style;
 use crate::util::pluralize;
 use crate::walk::stop::{Refusal, Repeat, Stop};

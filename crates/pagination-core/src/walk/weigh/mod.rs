@@ -81,6 +81,12 @@ pub(crate) fn conclude(end: End, new: Vec<Warning>, earlier: &Doubts, is_strict:
     }
 }
 
+/// The error that a strict walk would end with, if any of `warnings` is a doubt.
+pub fn fail_on_doubt(warnings: &[Warning]) -> Result<(), Error> {
+    let doubts: Vec<_> = warnings.iter().filter(|warning| warning.is_doubt()).collect();
+    if doubts.is_empty() { Ok(()) } else { Err(messages::strict(&doubts)) }
+}
+
 impl Evidence<'_> {
     /// The first step: the end that this stop stands for, or the error if no list can end that way.
     fn weigh_stop(&self, doubts: &mut Vec<Warning>) -> Result<End, Error> {

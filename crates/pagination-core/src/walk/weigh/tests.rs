@@ -3,6 +3,7 @@
 use super::*;
 use crate::Remedy;
 use crate::WarningKind::{self, *};
+use crate::error::WarningInternals;
 use crate::walk::stop::Repeat;
 
 #[derive(Debug, PartialEq)]

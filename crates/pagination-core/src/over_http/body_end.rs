@@ -1,0 +1,57 @@
+//! What to do with a page that nothing shows to be whole.
+//!
+//! Say a page of NDJSON has no length, and a reset follows its line 40. It may have had 100 lines, or this server may close
+//! every connection so. The page is requested again. If it ends at the same byte, or no retry is left, it is delivered with
+//! a doubt, and so is every later such page, without a second request.
+
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::SeqCst;
+
+use super::prepared::PreparedRequest;
+use crate::body::BodyEnd;
+use crate::error::WarningInternals;
+use crate::{Remedy, Response, Warning, WarningKind};
+
+/// What a walk has learned about how its server's bodies end.
+#[derive(Default)]
+pub(super) struct BodyEnds {
+    has_accepted_an_abrupt_end: AtomicBool,
+    /// An HTTP client that decompresses a body drops its `Content-Length`. Without compression the length shows.
+    asks_for_plain_bodies: AtomicBool,
+}
+
+impl BodyEnds {
+    /// Whether to request a page again whose body of `len` bytes has ended abruptly.
+    pub(super) fn retries_abrupt_end(
+        &self,
+        prepared: &mut PreparedRequest,
+        len: usize,
+        may_retry: bool,
+    ) -> bool {
+        let ended_there_before = prepared.abrupt_len.replace(len) == Some(len);
+        if ended_there_before || !may_retry {
+            self.has_accepted_an_abrupt_end.store(true, SeqCst);
+        }
+        !self.has_accepted_an_abrupt_end.load(SeqCst)
+    }
+
+    pub(super) fn ask_for_plain_bodies(&self) {
+        self.asks_for_plain_bodies.store(true, SeqCst);
+    }
+
+    pub(super) fn asks_for_plain_bodies(&self) -> bool {
+        self.asks_for_plain_bodies.load(SeqCst)
+    }
+}
+
+pub(super) fn doubt_about_the_end(response: &Response) -> Option<Warning> {
+    let doubt = |why| Warning::new(WarningKind::PartialPage, format!("a page may be cut off: {why}"));
+    match response.unproved_end {
+        Some(BodyEnd::Abrupt) => Some(doubt("it has no length, and its connection was not closed cleanly")),
+        Some(BodyEnd::Unseen) => Some(
+            doubt("it has no length, and the HTTP client does not tell whether its connection was closed cleanly")
+                .with_remedy(Remedy::new("give your agent's settings to `Client::from_config`")),
+        ),
+        None => response.may_be_cut_off().then(|| doubt("it has neither a length nor a line break at its end")),
+    }
+}

@@ -1,0 +1,41 @@
+//! A walk's request as reqwest's, and reqwest's response into the walk.
+
+use pagination_core::bytes::Bytes;
+use pagination_core::internal::ExchangeInternals;
+use pagination_core::{Error, Exchange, http};
+use pagination_wire::internal::{needs_a_length, receive_head};
+
+use crate::failure::failure;
+use crate::own_headers::OwnHeaders;
+
+pub(crate) fn outgoing(
+    request: http::Request<Bytes>,
+    own_headers: &OwnHeaders,
+    exchange: &Exchange,
+) -> Result<reqwest::Request, Error> {
+    let is_empty = request.body().is_empty();
+    let mut request = reqwest::Request::try_from(request).map_err(|error| failure(error.into()))?;
+    own_headers.make_room_in(request.headers_mut(), exchange);
+    if is_empty {
+        *request.body_mut() = None;
+        if needs_a_length(request.method()) {
+            request.headers_mut().insert(http::header::CONTENT_LENGTH, 0.into());
+        }
+    }
+    Ok(request)
+}
+
+pub(crate) async fn receive(mut response: reqwest::Response, exchange: &mut Exchange) -> Result<(), Error> {
+    if !receive_head(exchange, response.status(), std::mem::take(response.headers_mut()))? {
+        return Ok(());
+    }
+    loop {
+        match response.chunk().await {
+            Ok(Some(chunk)) => exchange.body(&chunk)?,
+            Ok(None) => return Ok(()),
+            // HTTP/2 marks the end of every body, so there a failure always means that some is missing.
+            Err(error) if response.version() >= http::Version::HTTP_2 => return Err(failure(error.into())),
+            Err(error) => return exchange.body_failed(failure(error.into())),
+        }
+    }
+}

@@ -1,0 +1,3 @@
+//! What only the command and the proxy need. It is no part of the public API, and may change in any release.
+
+pub use crate::spec::SpecInternals;
