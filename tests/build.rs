@@ -10,8 +10,7 @@ use std::{env, fs, io};
 /// `cargo package` moves it.
 const README: &str = env!("CARGO_PKG_README");
 /// The README's listings are too short for imports of their own.
-const README_IMPORTS: &str = "use pagination_core::Paginator;
-use pagination_strategies::*;
+const README_IMPORTS: &str = "use pagination_client::Cursor;
 #[derive(serde::Deserialize)]
 struct User { name: String }
 ";

@@ -2,9 +2,8 @@
 
 use std::error::Error;
 
-use pagination_strategies::Cursor;
+use pagination_client::ureq::Client;
 use pagination_testkit::{FakeApi, Fault, Paging};
-use pagination_ureq::{Client, Paginator};
 use serde::{Deserialize, Serialize};
 
 #[derive(Serialize, Deserialize)]
@@ -17,7 +16,7 @@ pub(crate) fn main() -> Result<(), Box<dyn Error>> {
         ["alder", "beech", "cedar", "elm", "fir", "hazel", "larch"].map(|name| Tree { name: name.into() });
     let server = FakeApi::new(Paging::Cursor, trees).page_size(3).on_page(2, [Fault::status(503)]).serve()?;
 
-    let trees = Paginator::get(server.url()).items_at("items").strategy(Cursor::new("next_cursor", "cursor"));
+    let trees = pagination_client::get(server.url());
     for tree in Client::new().items::<Tree>(&trees) {
         println!("{}", tree?.name);
     }

@@ -1,4 +1,4 @@
-//! A user's program, which `cargo xtask package` builds outside the checkout: `consumer ureq|reqwest|sync URL`.
+//! A user's program, which `cargo xtask package` builds outside the checkout: `consumer client|ureq|reqwest|sync URL`.
 
 use pagination_strategies::LinkHeader;
 use pagination_sync::{Collection, Time};
@@ -9,6 +9,7 @@ fn main() -> Result<(), Error> {
     let arguments: Vec<String> = std::env::args().collect();
     let records = Paginator::get(&arguments[2]).strategy(LinkHeader::new());
     match arguments[1].as_str() {
+        "client" => with_ureq(&pagination_client::get(&arguments[2])),
         "ureq" => with_ureq(&records),
         "reqwest" => with_reqwest(&records),
         _ => sync(records),

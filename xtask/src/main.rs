@@ -9,6 +9,7 @@ mod lint;
 mod package;
 mod server;
 mod tools;
+mod weight;
 mod workspace;
 
 use std::process::ExitCode;
@@ -28,7 +29,8 @@ usage: cargo xtask TASK
   interop [SERVER..]    walk real servers, and test pagination-query on PostgreSQL;
                         --workspace reuses the build of `cargo test --workspace`
   lint                  lint and type-check the Python and shell sources
-  package               package the crates, then use them from outside the checkout";
+  package               package the crates, then use them from outside the checkout
+  weight                measure what the crates add to a program; about 15 minutes, and not part of CI";
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -58,6 +60,7 @@ fn run(arguments: &[&str]) -> Result<()> {
         ["interop", arguments @ ..] => interop::run(sh, arguments),
         ["lint"] => lint::run(sh),
         ["package"] => package::run(sh),
+        ["weight"] => weight::run(sh),
         [] | ["help" | "--help" | "-h"] => {
             println!("{USAGE}");
             Ok(())

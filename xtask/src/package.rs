@@ -81,9 +81,10 @@ fn from_git(sh: &Shell, _target: &Path) -> Result<Source> {
 
 fn use_libraries(sh: &Shell, source: &Source, url: &str) -> Result<()> {
     let ours = CONSUMED.map(|name| format!("{name} = {{ {} }}\n", source.dependency)).concat();
+    let ours = ours + &format!("pagination-client = {{ {}, features = ['ureq'] }}\n", source.dependency);
     sh.write_file("consumer/Cargo.toml", include_str!("../consumer/manifest.toml").to_owned() + &ours)?;
     sh.write_file("consumer/src/main.rs", include_str!("../consumer/main.rs"))?;
-    for way in ["ureq", "reqwest", "sync"] {
+    for way in ["client", "ureq", "reqwest", "sync"] {
         expect_all_records(cmd!(sh, "cargo run --manifest-path consumer/Cargo.toml -- {way} {url}"))?;
     }
     Ok(())

@@ -30,12 +30,13 @@ use crate::request::Sender;
 #[derive(Clone)]
 pub struct Client(Arc<Backend>);
 
+#[expect(clippy::large_enum_variant, reason = "a client has one, behind its `Arc`")]
 enum Backend {
     Ours {
         agents: Agents,
         agents_with_certificates: CertificateCache<Agents>,
         /// `None` where the user's own settings decide.
-        proxies: Option<Box<Proxies<Proxy>>>,
+        proxies: Option<Proxies<Proxy>>,
     },
     Users(Agent),
 }
@@ -57,7 +58,7 @@ impl Client {
         let proxies = Proxies::from_env(|url| {
             Proxy::new(url.as_str()).ok().filter(|_| matches!(url.scheme(), "http" | "https"))
         });
-        Self::with_agents(config.build(), Some(Box::new(proxies)))
+        Self::with_agents(config.build(), Some(proxies))
     }
 
     /// A client with your own ureq settings, such as certificates, a proxy or middleware.
@@ -94,7 +95,7 @@ impl Client {
         Self(Arc::new(Backend::Users(agent)))
     }
 
-    fn with_agents(config: Config, proxies: Option<Box<Proxies<Proxy>>>) -> Self {
+    fn with_agents(config: Config, proxies: Option<Proxies<Proxy>>) -> Self {
         let (agents, agents_with_certificates) = (Agents::new(config), CertificateCache::default());
         Self(Arc::new(Backend::Ours { agents, agents_with_certificates, proxies }))
     }

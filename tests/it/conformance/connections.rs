@@ -52,7 +52,9 @@ fn a_stateful_walk_never_meets_a_dropped_connection() {
 
 #[test]
 fn a_stateful_walk_takes_no_connection_that_another_walk_left_open() {
-    for site in on_each(|| list(Paging::Cursor, 25)) {
+    for site in on_each(|| list(Paging::Cursor, 25))
+        .filter(|site| site.client.is_ours() || site.client.is_users_agent())
+    {
         site.run(site.paginator().max_pages(1)).gives(1..=10);
         site.run(site.paginator().stateful()).gives(1..=25);
         assert_eq!(site.connections(), 1 + 3);

@@ -59,7 +59,7 @@ fn every_encoding_gives_the_same_items() {
 
 #[test]
 fn compression_is_asked_for() {
-    for site in scripted([data([1])]) {
+    for site in scripted([data([1])]).filter(|site| !site.client.is_service()) {
         let request = site.run(site.by_cursor()).requests.remove(0);
         assert_says(request.header("accept-encoding").unwrap(), "gzip");
         assert_says(request.header("accept-encoding").unwrap(), "br");

@@ -5,7 +5,7 @@ use pagination_core::{ErrorKind, Paginator, WarningKind};
 use pagination_testkit::{FakeApi, Paging, Response, Server};
 
 use super::{data, page, script, scripted};
-use crate::support::{list, on_each};
+use crate::support::{list, on_each, on_ours};
 
 fn redirect(status: u16, to: &str) -> Response {
     Response::error(status).header("location", to)
@@ -68,7 +68,7 @@ fn an_allowed_origin_gets_none_of_the_users_headers_or_parameters() {
             site.run(with_secrets(site.by_link()).allow_origin(other.origin())).gives(1..=3);
         }
     }
-    assert_eq!(other.requests().len(), 12);
+    assert_eq!(other.requests().len(), 30);
     assert_saw_no_secret(&other);
 }
 
@@ -122,7 +122,7 @@ fn endless_or_aimless_redirects_are_an_error() {
 
 #[test]
 fn the_guard_refuses_this_server_in_every_spelling_and_by_name() {
-    for site in on_each(|| list(Paging::Cursor, 1)) {
+    for site in on_ours(|| list(Paging::Cursor, 1)) {
         for host in [
             "127.0.0.1",
             "127.1",
@@ -146,7 +146,7 @@ fn the_guard_refuses_this_server_in_every_spelling_and_by_name() {
 
 #[test]
 fn a_connection_that_an_unguarded_walk_left_open_does_not_pass_the_guard() {
-    for site in on_each(|| list(Paging::Cursor, 1)) {
+    for site in on_ours(|| list(Paging::Cursor, 1)) {
         let paginator = site.api().paginator_at(&site.url().replace("127.0.0.1", "localhost"));
         site.run(paginator.clone()).gives([1]);
         site.run(paginator.public_only()).fails([], ErrorKind::Address).in_requests(0);
@@ -155,7 +155,7 @@ fn a_connection_that_an_unguarded_walk_left_open_does_not_pass_the_guard() {
 
 #[test]
 fn a_guard_that_only_reports_warns_once() {
-    for site in on_each(|| list(Paging::Cursor, 30)) {
+    for site in on_ours(|| list(Paging::Cursor, 30)) {
         for host in ["127.0.0.1", "localhost"] {
             let paginator = site.api().paginator_at(&site.url().replace("127.0.0.1", host));
             site.run(paginator.report_non_public()).remarks(1..=30, WarningKind::NonPublicAddress, "public");

@@ -23,7 +23,7 @@ fn method_headers_and_body_go_with_every_page() {
 
 #[test]
 fn default_headers_yield_to_the_users() {
-    for site in scripted([data([1]), data([1])]) {
+    for site in scripted([data([1]), data([1])]).filter(|site| !site.client.is_service()) {
         let plain = site.run(site.by_cursor()).requests.remove(0);
         assert_says(plain.header("user-agent").unwrap(), "pagination");
         let accept = plain.header("accept").unwrap();

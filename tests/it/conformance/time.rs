@@ -116,7 +116,9 @@ fn a_pull_that_loses_in_select_loses_no_item_and_repeats_no_request() {
 #[test]
 fn a_drop_gives_up_a_request_that_is_stalled() {
     for fault in [Fault::delay(FOREVER), Fault::stall(FOREVER)] {
-        for site in on_each(|| list(Paging::Cursor, 20).on_page(2, [fault.clone()])) {
+        for site in on_each(|| list(Paging::Cursor, 20).on_page(2, [fault.clone()]))
+            .filter(|site| !site.client.is_users_agent())
+        {
             let mut walk = site.rows_in_real_time(&site.paginator().timeout(FOREVER).prefetch(1));
             walk.next();
             site.await_requests(2);

@@ -9,6 +9,8 @@ use serde_json::{Value, json};
 use super::{data, page, script};
 use crate::support::{Built, Client, FOREVER, Site, list, millis, on_each, reqwest_builder, ureq_config};
 
+const OUR_ACCEPT: &str = "application/json, */*;q=0.8";
+
 /// The user's reqwest clients, which follow redirects as reqwest does by default.
 fn following_redirects(api: impl Fn() -> FakeApi) -> impl Iterator<Item = Site> {
     Client::all_with(ureq_config().build(), reqwest_builder)
@@ -32,13 +34,9 @@ fn a_clients_own_headers_win_over_our_defaults_but_not_over_the_paginators() {
         assert_eq!(sent(site.paginator()), ["mine/1", "application/vnd.mine"]);
         assert_eq!(
             sent(site.paginator().header("user-agent", "list/2").page_format(PageFormat::Json)),
-            ["list/2", "application/json"]
+            ["list/2", OUR_ACCEPT]
         );
-        assert_eq!(
-            sent(site.paginator().sign(|_| Ok(())))[1],
-            "application/json",
-            "a signature may cover it"
-        );
+        assert_eq!(sent(site.paginator().sign(|_| Ok(())))[1], OUR_ACCEPT, "a signature may cover it");
     }
 }
 

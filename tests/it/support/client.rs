@@ -79,6 +79,10 @@ impl Client {
         self.built() == Built::ByUs
     }
 
+    pub(crate) fn is_service(&self) -> bool {
+        self.built() == Built::AsService
+    }
+
     pub(crate) fn is_users_agent(&self) -> bool {
         matches!(self, Self::Ureq(_, Built::ByUser))
     }

@@ -12,7 +12,7 @@ const RUNTIMES: &[&str] = &["async-executor", "async-io", "async-std", "mio", "s
 const HTTP_CLIENTS: &[&str] = &["attohttpc", "curl", "hyper", "isahc", "minreq", "reqwest", "surf", "ureq"];
 
 /// A crate, and what it must not depend on.
-const FORBIDDEN: [(&str, &[&str]); 13] = [
+const FORBIDDEN: [(&str, &[&str]); 15] = [
     ("pagination-auth", RUNTIMES),
     ("pagination-auth", HTTP_CLIENTS),
     ("pagination-core", RUNTIMES),
@@ -23,16 +23,18 @@ const FORBIDDEN: [(&str, &[&str]); 13] = [
     ("pagination-export", HTTP_CLIENTS),
     ("pagination-sync", RUNTIMES),
     ("pagination-sync", HTTP_CLIENTS),
+    ("pagination-wire", RUNTIMES),
+    ("pagination-wire", HTTP_CLIENTS),
     ("pagination-ureq", RUNTIMES),
     ("pagination-cli", RUNTIMES),
     ("pagination-query", &["pagination-core"]),
 ];
 const FORBIDDEN_TO_ALL: &[&str] = &["page-turner", "pagination-query"];
 
-/// What the README's first listing depends on, besides serde, which these bring with them.
-const FIRST_LISTING: [&str; 2] = ["pagination-strategies", "pagination-ureq"];
-/// The crates in that program's `cargo tree --edges normal`, itself included.
-const MAX_CRATES: usize = 93;
+/// What the README's first listing depends on, besides serde, which this brings with it.
+const FIRST_LISTING: [&str; 2] = ["--package=pagination-client", "--features=ureq"];
+/// The crates in that program's `cargo tree --edges normal`, itself included. Without `pagination-client` it is one less.
+const MAX_CRATES: usize = 95;
 
 pub(super) fn forbidden(sh: &Shell) -> Result<Vec<String>> {
     let published = workspace::published()?;
@@ -88,8 +90,7 @@ pub(super) fn rust_version(sh: &Shell) -> Result<Vec<String>> {
 }
 
 pub(super) fn first_listing(sh: &Shell) -> Result<Vec<String>> {
-    let packages = FIRST_LISTING.map(|name| format!("--package={name}"));
-    let nodes = cargo_tree(sh, &[&packages[0], &packages[1], "--edges=normal"])?;
+    let nodes = cargo_tree(sh, &[&FIRST_LISTING[..], &["--edges=normal"]].concat())?;
     let dependencies: BTreeSet<_> = nodes.iter().map(|node| (&node.name, &node.version)).collect();
     let crates = dependencies.len() + 1;
     let breach = (crates > MAX_CRATES).then(|| format!("it has {crates} crates, and may have {MAX_CRATES}"));

@@ -2,13 +2,13 @@
 
 use std::future::poll_fn;
 use std::sync::Arc;
-use std::sync::mpsc::Sender;
 use std::task::Poll;
 
 use super::runtime::{Runtime, Spawner};
 use super::shared::Shared;
 use super::{Driver, Message};
 use crate::util::TraceContext;
+use crate::util::queue::Sender;
 use crate::walk::Protocol;
 
 /// The driver's end of the channel to its reader. Dropping it wakes the reader, however the driver has ended.
@@ -20,7 +20,7 @@ pub(crate) struct PageSender<C: Protocol> {
 impl<C: Protocol> PageSender<C> {
     /// Says whether the reader is still there.
     fn send(&self, message: Message<C>) -> bool {
-        self.sender.as_ref().is_some_and(|sender| sender.send(message).is_ok())
+        self.sender.as_ref().is_some_and(|sender| sender.send(message))
     }
 }
 

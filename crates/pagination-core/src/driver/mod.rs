@@ -18,7 +18,6 @@ mod shared;
 use std::pin::Pin;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
-use std::sync::mpsc::{Receiver, Sender, channel};
 use std::task::{Context, Poll, ready};
 use std::time::SystemTime;
 
@@ -36,6 +35,7 @@ use shared::Shared;
 
 use crate::event::Listeners;
 use crate::settings::WalkSettings;
+use crate::util::queue::{Receiver, Sender, queue};
 use crate::walk::{Moment, Output, Protocol, ReadyPage, Walk};
 use crate::{End, Event, Wording};
 
@@ -77,7 +77,7 @@ impl<C: Protocol, H: Runtime<C>> Driver<C, H> {
         listeners: Listeners,
         settings: &WalkSettings,
     ) -> Self {
-        let (report_sender, reports) = channel();
+        let (report_sender, reports) = queue();
         Self {
             walk,
             runtime,

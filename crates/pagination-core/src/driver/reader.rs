@@ -3,7 +3,7 @@
 use std::fmt;
 use std::future::poll_fn;
 use std::sync::atomic::Ordering::SeqCst;
-use std::sync::mpsc::{Receiver, TryRecvError, channel};
+use std::sync::mpsc::TryRecvError;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::task::{Context, Poll, ready};
 
@@ -16,6 +16,7 @@ use crate::checkpoint::{Doubts, Identity};
 use crate::error::WalkError;
 use crate::event::Listeners;
 use crate::settings::WalkSettings;
+use crate::util::queue::{Receiver, queue};
 use crate::util::{TraceContext, block_on};
 use crate::walk::{PageMeta, Protocol, ReadyPage, Walk, fail_on_doubt};
 use crate::{Checkpoint, End, Error, ErrorKind, Event, Verdict, Warning, Wording};
@@ -235,7 +236,7 @@ impl<C: Protocol, H: Runtime<C>> Reader<C, H> {
             Input::Inline(driver) => ready!(driver.poll(cx)),
             Input::Merged(merge) => Some(ready!(merge(cx))),
             Input::BeforeBackground(..) => {
-                let (sender, receiver) = channel();
+                let (sender, receiver) = queue();
                 if let Input::BeforeBackground(driver, start) =
                     std::mem::replace(input, Input::Background(receiver))
                 {

@@ -1,10 +1,10 @@
 //! How an attempt reports to its driver.
 
 use std::sync::Arc;
-use std::sync::mpsc::Sender;
 
 use super::abort::{AbortHandle, OnAbort};
 use super::shared::Shared;
+use crate::util::queue::Sender;
 use crate::walk::Protocol;
 
 pub(super) enum Report<C: Protocol> {
@@ -56,7 +56,7 @@ impl<C: Protocol> ResultSender<C> {
 
     fn report(&self, reports: &Sender<Report<C>>, report: Report<C>) {
         // It fails only if the driver is gone, and then nobody needs the report.
-        let _ = reports.send(report);
+        reports.send(report);
         self.shared.driver.wake();
     }
 }

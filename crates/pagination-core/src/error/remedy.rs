@@ -86,7 +86,12 @@ impl Remedy {
     }
 
     /// Goes on with `text`.
-    pub fn text(mut self, text: impl fmt::Display) -> Self {
+    pub fn text(self, text: impl fmt::Display) -> Self {
+        self.with_text(&text)
+    }
+
+    #[cold]
+    fn with_text(mut self, text: &dyn fmt::Display) -> Self {
         self.parts.push(Part::Text(text.to_string()));
         self
     }
@@ -110,6 +115,7 @@ impl Remedy {
         self
     }
 
+    #[cold]
     fn with_setting(mut self, key: &'static str, value: Value) -> Self {
         self.parts.push(Part::Setting(Setting { key, value, code: None }));
         self
@@ -175,7 +181,7 @@ impl Setting {
             (Wording::Spec, Value::None) => format!("`{key}`"),
             (Wording::Spec, Value::On) => format!("`{key} = true`"),
             (Wording::Spec, Value::Text(text)) => {
-                format!("`{key} = {}`", serde_json::Value::from(text.as_str()))
+                format!("`{key} = {}`", serde_json::to_string(text).unwrap_or_default())
             }
             (Wording::Rust, _) => format!("`{}`", self.code.clone().unwrap_or_else(|| self.usual_code())),
         }

@@ -5,6 +5,7 @@ mod digest_set;
 mod executor;
 mod lock;
 mod oneshot;
+pub(crate) mod queue;
 mod text;
 mod thread_pool;
 mod trace_context;

@@ -2,9 +2,10 @@
 
 use std::future::poll_fn;
 use std::sync::Arc;
-use std::sync::mpsc::{Sender, TryRecvError, channel};
+use std::sync::mpsc::TryRecvError;
 use std::task::Poll;
 
+use super::queue::{Sender, queue};
 use super::waker_slot::WakerSlot;
 
 /// Fields are dropped in order, so the future is woken after the channel has closed, also in a panic.
@@ -17,7 +18,7 @@ struct WakeOnDrop(Arc<WakerSlot>);
 
 /// The future gives `None` if the sender is dropped without sending.
 pub(crate) fn oneshot<T: Send>() -> (OneshotSender<T>, impl Future<Output = Option<T>> + Send) {
-    let ((sender, receiver), waker) = (channel(), Arc::<WakerSlot>::default());
+    let ((sender, receiver), waker) = (queue(), Arc::<WakerSlot>::default());
     let sender = OneshotSender { sender, _wake: WakeOnDrop(Arc::clone(&waker)) };
     let received = poll_fn(move |cx| {
         waker.register(cx.waker());
@@ -32,7 +33,7 @@ pub(crate) fn oneshot<T: Send>() -> (OneshotSender<T>, impl Future<Output = Opti
 impl<T> OneshotSender<T> {
     pub(crate) fn send(self, value: T) {
         // It fails only if the future is gone, and then nobody needs the value.
-        let _ = self.sender.send(value);
+        self.sender.send(value);
     }
 }
 

@@ -2,10 +2,10 @@
 
 use pagination_core::{Error, Remedy};
 
+use super::SpecInternals;
 use super::{Spec, list_url};
 use crate::error::setup;
 use crate::keys::key::{Key, Reader};
-use crate::spec::SpecInternals;
 
 /// The name of the list of a spec that has no tables.
 const LONE_LIST: &str = "items";

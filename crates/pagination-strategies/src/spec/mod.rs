@@ -16,8 +16,8 @@ mod sign_in;
 use std::fmt;
 
 use entry::Entry;
-#[cfg(feature = "sync")]
 pub use internals::SpecInternals;
+#[cfg(feature = "sync")]
 pub(crate) use list_url::origin;
 use lists::ListTable;
 #[cfg(feature = "sync")]

@@ -8,7 +8,7 @@ use pagination_testkit::{FakeApi, Fault, Response};
 use serde_json::json;
 
 use super::{Provider, SECRET, client, is_for_token, saving};
-use crate::support::{FOREVER, Site, eventually, millis, on_each, secs};
+use crate::support::{FOREVER, Site, eventually, millis, on_each, on_ours, secs};
 
 fn with_faults(faults: impl IntoIterator<Item = impl Into<Fault>>) -> impl Iterator<Item = Site> {
     let faults: Vec<Fault> = faults.into_iter().map(Into::into).collect();
@@ -137,7 +137,7 @@ fn the_endpoint_may_be_on_another_origin() {
 
 #[test]
 fn the_address_guard_covers_the_endpoint() {
-    for site in on_each(|| Provider::default().api()) {
+    for site in on_ours(|| Provider::default().api()) {
         // The list has a name, so the guard does not get to see its address before signing in.
         let by_name = site.origin().replace("127.0.0.1", "localhost");
         for origin in [site.origin(), by_name.clone()] {

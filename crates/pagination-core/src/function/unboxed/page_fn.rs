@@ -18,7 +18,6 @@ use crate::settings::{WalkSettings, walk_setters};
 /// A page function with the settings for one walk. Its cursors are `P`, its items `T` and its errors `E`.
 ///
 /// `F` holds the function, and cannot be named.
-#[must_use = "it does nothing until `items` is called"]
 pub struct PageFn<P, T, E, F, M> {
     pub(super) function: F,
     pub(super) mailbox: Mailbox<P, T, E>,
@@ -28,7 +27,6 @@ pub struct PageFn<P, T, E, F, M> {
     mode: PhantomData<fn() -> M>,
 }
 
-#[allow(clippy::double_must_use, reason = "the setters are shared with builders that lack the attribute")]
 impl<P, T, E, F, M: Mode> PageFn<P, T, E, F, M> {
     pub(super) fn new(mailbox: Mailbox<P, T, E>, function: F) -> Self
     where
@@ -52,6 +50,7 @@ impl<P, T, E, F, M: Mode> PageFn<P, T, E, F, M> {
 
     /// Puts cursors into checkpoints, so that they can be [resumed](Self::resume). A checkpoint is refused by a list with
     /// another `name`, so put in whatever selects the items, such as a filter.
+    #[must_use]
     pub fn resumable(mut self, name: impl fmt::Display) -> Self
     where
         P: Cursor,
@@ -63,6 +62,7 @@ impl<P, T, E, F, M: Mode> PageFn<P, T, E, F, M> {
     }
 
     /// Tries a page again after an error that `may_pass`, with a growing wait. By default no error is retried.
+    #[must_use]
     pub fn retry_if(mut self, may_pass: impl Fn(&E) -> bool + Send + Sync + 'static) -> Self
     where
         P: Clone,
@@ -73,6 +73,7 @@ impl<P, T, E, F, M: Mode> PageFn<P, T, E, F, M> {
     }
 
     /// Tries a page again after an error that names a wait. As after a 429, every walk that shares the limiter pauses.
+    #[must_use]
     pub fn retry_after(mut self, wait: impl Fn(&E) -> Option<Duration> + Send + Sync + 'static) -> Self
     where
         P: Clone,
@@ -83,6 +84,7 @@ impl<P, T, E, F, M: Mode> PageFn<P, T, E, F, M> {
     }
 
     /// Takes totals as estimates, so that a list that ends short of its total is a doubt. See also [`lenient`](Self::lenient).
+    #[must_use]
     pub fn total_hint(mut self) -> Self {
         self.fn_settings.trust = crate::settings::Trust::Hint;
         self
