@@ -33,6 +33,9 @@ const RENAMED: [(&str, &str); 11] = [
     ("> pagination_core::Strategy for", "> pagination_core::strategy::Strategy for"),
 ];
 
+/// How the names of the extension traits end that only an `internal` module exports. Rustdoc's JSON lists their methods anyway.
+const INTERNAL_TRAITS: [&str; 4] = ["Internals", "::AsTemplate", "::Formerly", "::RequestIdentity"];
+
 pub(crate) fn update(sh: &Shell) -> Result<()> {
     let listings = listings(sh)?;
     sh.remove_path(SNAPSHOTS)?;
@@ -98,9 +101,24 @@ fn listing(sh: &Shell, json: &Path) -> Result<String> {
             .iter()
             .any(|name| line.contains(name))
     };
-    let listing: String =
-        api.items().map(|item| format!("{item}\n")).filter(|line| !unstable(line)).collect();
+    let lines = api.items().map(|item| format!("{item}\n")).filter(|line| !unstable(line));
+    let listing = without_internal_traits(lines);
     Ok(RENAMED.iter().fold(listing, |listing, (now, released)| listing.replace(now, released)))
+}
+
+/// An `impl` is listed as one line, followed by its methods.
+fn without_internal_traits(lines: impl Iterator<Item = String>) -> String {
+    let mut internal_method = None::<String>;
+    let is_public = |line: &String| {
+        if internal_method.as_ref().is_none_or(|start| !line.starts_with(start)) {
+            let implemented = line.strip_prefix("impl ").and_then(|rest| rest.split_once(" for "));
+            let internal =
+                implemented.filter(|(name, _)| INTERNAL_TRAITS.iter().any(|end| name.ends_with(end)));
+            internal_method = internal.map(|(_, ty)| format!("pub fn {}::", ty.trim_end()));
+        }
+        internal_method.is_none()
+    };
+    lines.filter(is_public).collect()
 }
 
 fn differences(old: &str, new: &str) -> Vec<String> {

@@ -28,7 +28,9 @@ use crate::request::Sender;
 /// # Ok::<(), pagination_ureq::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct Client(Arc<Backend>);
+pub struct Client {
+    backend: Arc<Backend>,
+}
 
 #[expect(clippy::large_enum_variant, reason = "a client has one, behind its `Arc`")]
 enum Backend {
@@ -92,12 +94,12 @@ impl Client {
     /// let client = Client::from_agent(agent.clone());
     /// ```
     pub fn from_agent(agent: Agent) -> Self {
-        Self(Arc::new(Backend::Users(agent)))
+        Self { backend: Arc::new(Backend::Users(agent)) }
     }
 
     fn with_agents(config: Config, proxies: Option<Proxies<Proxy>>) -> Self {
         let (agents, agents_with_certificates) = (Agents::new(config), CertificateCache::default());
-        Self(Arc::new(Backend::Ours { agents, agents_with_certificates, proxies }))
+        Self { backend: Arc::new(Backend::Ours { agents, agents_with_certificates, proxies }) }
     }
 
     /// The list's items, each decoded as it is pulled. Nothing is sent before the first pull.
@@ -143,7 +145,7 @@ impl fmt::Debug for Client {
 
 impl Transport for Client {
     fn send(&self, mut request: http::Request<Bytes>, exchange: &mut Exchange) -> Result<(), Error> {
-        let (agents, agents_with_certificates, proxies) = match &*self.0 {
+        let (agents, agents_with_certificates, proxies) = match &*self.backend {
             Backend::Ours { agents, agents_with_certificates, proxies } => {
                 (agents, agents_with_certificates, proxies)
             }
