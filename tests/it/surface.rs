@@ -143,7 +143,11 @@ fn a_page_functions_error_keeps_its_causes_after_retries() {
         |_, _| Err::<Vec<u8>, _>(anyhow::Error::from(std::io::Error::other("disk full")).context("reading"));
     let list =
         function::offset(2, failing).retry_if(|_| true).retries(1).retry_delay(std::time::Duration::ZERO);
-    let report = anyhow::Error::from(list.items().collect_all().unwrap_err().with_source());
+    let report = anyhow::Error::from(list.items().collect_all().unwrap_err().into_error());
+    assert!(
+        report.to_string().starts_with("gave up after 2 attempts: the page function failed: disk full;"),
+        "{report}"
+    );
     assert_eq!(
         Vec::from_iter(report.chain().skip(1).map(ToString::to_string)),
         ["the page function failed", "reading", "disk full"]

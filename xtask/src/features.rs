@@ -1,4 +1,4 @@
-//! Every feature builds alone, and features that others switch on in serde_json change nothing.
+//! Every feature builds alone, and features that others switch on in serde_json, ureq and reqwest change nothing.
 
 use anyhow::Result;
 use xshell::{Shell, cmd};
@@ -17,7 +17,8 @@ pub(crate) fn run(sh: &Shell) -> Result<()> {
             cmd!(sh, "cargo clippy --quiet {selection...} -- --deny warnings").run()?;
         }
     }
-    let features = "serde_json/preserve_order,serde_json/arbitrary_precision";
+    let features =
+        "serde_json/preserve_order,serde_json/arbitrary_precision,ureq/cookies,ureq/gzip,reqwest/gzip";
     let skipped = SLOW_TESTS.into_iter().flat_map(|name| ["--skip", name]);
     Ok(cmd!(
         sh,

@@ -23,7 +23,7 @@ usage: cargo xtask TASK
   api [--update]        compare each published crate's public API with its snapshot
   bench [ROW..]         measure against hand-written loops; `bench --help` lists the rows
   check                 check the architecture's invariants
-  features              build every feature alone, and test with serde_json's optional features
+  features              build every feature alone, and test with optional features of our dependencies
   fuzz [--seconds N] [TARGET..]
                         fuzz each of our own parsers, for 60 seconds by default; not part of CI
   interop [SERVER..]    walk real servers, and test pagination-query on PostgreSQL;

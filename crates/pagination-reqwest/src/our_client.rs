@@ -9,7 +9,7 @@ use crate::pools::{Pools, Route};
 use crate::request::{outgoing, receive};
 use crate::tunnel::Tunnels;
 
-/// reqwest speaks SOCKS only with its feature of that name. Without it, a request through such a proxy fails.
+/// reqwest speaks SOCKS only with its feature of that name. Without it, a request through such a proxy cannot connect.
 const PROXY_SCHEMES: [&str; 6] = ["http", "https", "socks4", "socks4a", "socks5", "socks5h"];
 
 pub(crate) struct OurClient {

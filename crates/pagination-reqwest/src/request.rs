@@ -3,7 +3,7 @@
 use pagination_core::bytes::Bytes;
 use pagination_core::internal::ExchangeInternals;
 use pagination_core::{Error, Exchange, http};
-use pagination_wire::internal::{needs_a_length, receive_head};
+use pagination_wire::internal::{causes, damaged_body, needs_a_length, receive_head};
 
 use crate::failure::failure;
 use crate::own_headers::OwnHeaders;
@@ -33,9 +33,24 @@ pub(crate) async fn receive(mut response: reqwest::Response, exchange: &mut Exch
         match response.chunk().await {
             Ok(Some(chunk)) => exchange.body(&chunk)?,
             Ok(None) => return Ok(()),
+            Err(error) if error.is_timeout() => return Err(failure(error.into())),
+            // A client that decompresses hides the body's length, so the error has to show whether it had one.
+            Err(error) if !says(&error, "error reading a body from connection") => {
+                return Err(damaged_body(error.without_url().into()));
+            }
             // HTTP/2 marks the end of every body, so there a failure always means that some is missing.
-            Err(error) if response.version() >= http::Version::HTTP_2 => return Err(failure(error.into())),
+            Err(error)
+                if response.version() >= http::Version::HTTP_2
+                    || says(&error, "end of file before message length reached") =>
+            {
+                return Err(failure(error.into()));
+            }
             Err(error) => return exchange.body_failed(failure(error.into())),
         }
     }
+}
+
+/// hyper's type for these errors is not among our dependencies. If its words change, a body fails that could have passed.
+fn says(error: &reqwest::Error, words: &str) -> bool {
+    causes(error).any(|cause| cause.to_string() == words)
 }

@@ -1,11 +1,12 @@
 //! Sends through a reqwest client, or a tower service, that the user has built.
 
 use std::pin::Pin;
+use std::sync::LazyLock;
 
 use pagination_core::bytes::Bytes;
-use pagination_core::internal::ExchangeInternals;
+use pagination_core::internal::{BodyEnd, ExchangeInternals};
 use pagination_core::{Error, ErrorKind, Exchange, http};
-use pagination_wire::internal::{clients_own_timeout, refuse_what_needs_our_client, timed_out};
+use pagination_wire::internal::{causes, clients_own_timeout, refuse_what_needs_our_client, timed_out};
 use reqwest::{Request, Response};
 
 use crate::failure::BoxError;
@@ -16,12 +17,20 @@ use crate::tunnel::Tunnels;
 /// The host that reqwest gives a response which a service has made by itself, as a cache or a mock does.
 const NO_HOST: &str = "no.url.provided.local";
 
+/// Whether some crate in the build has turned on reqwest's feature `gzip`. Only then does `no_gzip` change a builder.
+static MAY_DECOMPRESS: LazyLock<bool> = LazyLock::new(|| {
+    let builder = reqwest::Client::builder;
+    format!("{:?}", builder()) != format!("{:?}", builder().no_gzip())
+});
+
 type Call = Pin<Box<dyn Future<Output = Result<Response, BoxError>> + Send>>;
 
 pub(crate) struct UsersClient {
     call: Box<dyn Fn(Request) -> Call + Send + Sync>,
     own_headers: OwnHeaders,
     tunnels: Tunnels,
+    /// Middleware often adds a parameter, so behind it another query alone is no sign of a redirect.
+    has_middleware: bool,
 }
 
 impl UsersClient {
@@ -31,7 +40,7 @@ impl UsersClient {
             let response = client.execute(request);
             Box::pin(async { Ok(response.await?) })
         };
-        Self { call: Box::new(call), own_headers, tunnels: Tunnels::default() }
+        Self { call: Box::new(call), own_headers, tunnels: Tunnels::default(), has_middleware: false }
     }
 
     #[cfg(feature = "tower")]
@@ -50,7 +59,12 @@ impl UsersClient {
                 service.call(request).await.map_err(Into::into)
             })
         };
-        Self { call: Box::new(call), own_headers: OwnHeaders::all(), tunnels: Tunnels::default() }
+        Self {
+            call: Box::new(call),
+            own_headers: OwnHeaders::all(),
+            tunnels: Tunnels::default(),
+            has_middleware: true,
+        }
     }
 
     pub(crate) async fn send(
@@ -71,13 +85,27 @@ impl UsersClient {
         let uri = request.uri().clone();
         let request = outgoing(request, &self.own_headers, exchange)?;
         let asked = request.url().clone();
-        let response = self.tunnels.judge((self.call)(request).await, &uri)?;
+        let sent = (self.call)(request).await;
+        // Middleware may have called `error_for_status`, and the walk has its own rules for each status.
+        let as_error =
+            sent.as_ref().err().and_then(|error| causes(&**error).find_map(|it| it.downcast_ref()));
+        if let Some(status) = as_error.and_then(reqwest::Error::status) {
+            exchange.head(status, http::HeaderMap::new());
+            return Ok(());
+        }
+        let response = self.tunnels.judge(sent, &uri)?;
         let answered = response.url();
-        // Another query alone is no sign of a redirect, since middleware often adds a parameter.
-        let has_moved = answered.origin() != asked.origin() || answered.path() != asked.path();
-        if has_moved && answered.host_str() != Some(NO_HOST) {
+        let is_same_place = answered.origin() == asked.origin() && answered.path() == asked.path();
+        let has_stayed = is_same_place && (self.has_middleware || answered.query() == asked.query());
+        if !has_stayed && answered.host_str() != Some(NO_HOST) {
             exchange.client_followed_redirect(answered.as_str());
         }
-        receive(response, exchange).await
+        let may_be_decoded =
+            *MAY_DECOMPRESS && !response.headers().contains_key(http::header::CONTENT_ENCODING);
+        receive(response, exchange).await?;
+        if may_be_decoded {
+            exchange.body_ended(BodyEnd::MaybeDecoded);
+        }
+        Ok(())
     }
 }

@@ -24,10 +24,11 @@ pub(crate) struct Agents {
 }
 
 impl Agents {
-    pub(crate) fn new(config: Config) -> Self {
+    /// `disguises` must be off for the user's settings, whose middleware is to see the real headers.
+    pub(crate) fn new(config: Config, disguises: bool) -> Self {
         Self {
             config,
-            connector: SharedConnector::default(),
+            connector: SharedConnector { disguises, ..SharedConnector::default() },
             resolver: Resolver::default(),
             idle: Mutex::default(),
         }
@@ -38,7 +39,7 @@ impl Agents {
         let tls = Some(Arc::new(tls::settings(certificates, &["http/1.1"])?));
         Ok(Self {
             connector: SharedConnector { tls, ..self.connector.clone() },
-            ..Self::new(self.config.clone())
+            ..Self::new(self.config.clone(), self.connector.disguises)
         })
     }
 
@@ -80,6 +81,7 @@ struct SharedConnector {
     /// Takes the place of ureq's own TLS.
     tls: Option<Arc<tls::Settings>>,
     watch: Watch,
+    disguises: bool,
 }
 
 impl Connector for SharedConnector {
@@ -95,7 +97,7 @@ impl Connector for SharedConnector {
             Some(tls) if details.needs_tls() => Some(crate::secure::connect(&self.inner, tls, details)?),
             _ => self.inner.connect(details, chained)?,
         };
-        Ok(connection.map(|connection| self.watch.over(connection)))
+        Ok(connection.map(|connection| self.watch.over(connection, self.disguises)))
     }
 }
 

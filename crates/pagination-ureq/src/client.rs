@@ -98,7 +98,8 @@ impl Client {
     }
 
     fn with_agents(config: Config, proxies: Option<Proxies<Proxy>>) -> Self {
-        let (agents, agents_with_certificates) = (Agents::new(config), CertificateCache::default());
+        let (agents, agents_with_certificates) =
+            (Agents::new(config, proxies.is_some()), CertificateCache::default());
         Self { backend: Arc::new(Backend::Ours { agents, agents_with_certificates, proxies }) }
     }
 

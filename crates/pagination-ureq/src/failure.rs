@@ -37,6 +37,9 @@ pub(crate) fn failure(error: Ureq) -> Error {
             };
             return Error::caused_by(kind, what, io);
         }
+        Ureq::Protocol(ref why) if why.to_string().contains("transfer-encoding") => {
+            (ErrorKind::Transport, "the response cannot be read")
+        }
         Ureq::Protocol(_) => return connection_broke(error.into()),
         Ureq::TlsRequired => {
             return Error::new(ErrorKind::Transport, "this build cannot speak HTTPS")

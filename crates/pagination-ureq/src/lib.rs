@@ -5,6 +5,7 @@ mod client;
 mod failure;
 mod request;
 mod resolver;
+mod response_head;
 #[cfg(any(feature = "rustls", feature = "native-tls"))]
 mod secure;
 mod tls;

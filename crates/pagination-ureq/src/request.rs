@@ -6,11 +6,14 @@ use std::time::Duration;
 use pagination_core::bytes::Bytes;
 use pagination_core::internal::{BodyEnd, ExchangeInternals};
 use pagination_core::{Error, ErrorKind, Exchange, http};
-use pagination_wire::internal::{asks_to_close, clients_own_timeout, needs_a_length, receive_head};
+use pagination_wire::internal::{
+    asks_to_close, clients_own_timeout, damaged_body, needs_a_length, receive_head,
+};
 use ureq::{Agent, AsSendBody, Body, Proxy};
 
 use crate::failure::failure;
 use crate::resolver::guarded;
+use crate::response_head::undo_disguises;
 use crate::watched::Watch;
 
 pub(crate) struct Sender<'a> {
@@ -59,7 +62,8 @@ impl Sender<'_> {
     }
 
     fn receive(&self, response: http::Response<Body>, exchange: &mut Exchange) -> Result<(), Error> {
-        let (head, body) = response.into_parts();
+        let (mut head, body) = response.into_parts();
+        undo_disguises(&mut head.headers);
         if !receive_head(exchange, head.status, head.headers)? {
             return Ok(());
         }
@@ -69,6 +73,10 @@ impl Sender<'_> {
                 Ok(0) => break,
                 Ok(len) => exchange.body(&chunk[..len])?,
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                // ureq's variant for this exists only with its feature `gzip` or `brotli`.
+                Err(error) if error.to_string().contains("decompression failed") => {
+                    return Err(damaged_body(error.into()));
+                }
                 Err(error) => return exchange.body_failed(failure(error.into())),
             }
         }

@@ -1,6 +1,6 @@
-//! Notices a connection that ends in a reset, or in TLS without its closing alert.
+//! Stands between ureq and a connection, to see what ureq does not tell and to edit each response's head.
 //!
-//! ureq reports both as the clean end of a body that has no length.
+//! ureq reports a reset, and TLS without its closing alert, as the clean end of a body that has no length.
 
 use std::io::ErrorKind::{ConnectionAborted, ConnectionReset, UnexpectedEof};
 use std::sync::Arc;
@@ -9,13 +9,16 @@ use std::sync::atomic::Ordering::SeqCst;
 
 use ureq::unversioned::transport::{Buffers, NextTimeout, Transport};
 
+use crate::response_head::edit_input;
+
 /// Shared by the connections of one agent, which serves one request at a time.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Watch(Arc<AtomicBool>);
 
 impl Watch {
-    pub(crate) fn over(&self, connection: Box<dyn Transport>) -> Box<dyn Transport> {
-        Box::new(Watched { connection, watch: self.clone() })
+    /// With `disguises`, ureq does not see the headers that it might act on by itself.
+    pub(crate) fn over(&self, connection: Box<dyn Transport>, disguises: bool) -> Box<dyn Transport> {
+        Box::new(Watched { connection, watch: self.clone(), disguises, awaits_head: false })
     }
 
     /// Whether a connection has ended abruptly since the last call.
@@ -28,6 +31,8 @@ impl Watch {
 struct Watched {
     connection: Box<dyn Transport>,
     watch: Watch,
+    disguises: bool,
+    awaits_head: bool,
 }
 
 impl Watched {
@@ -48,12 +53,16 @@ impl Transport for Watched {
     }
 
     fn transmit_output(&mut self, amount: usize, timeout: NextTimeout) -> Result<(), ureq::Error> {
+        self.awaits_head = true;
         let result = self.connection.transmit_output(amount, timeout);
         self.note(result)
     }
 
     fn await_input(&mut self, timeout: NextTimeout) -> Result<bool, ureq::Error> {
         let result = self.connection.await_input(timeout);
+        if self.awaits_head && matches!(result, Ok(true)) {
+            self.awaits_head = !edit_input(self.connection.buffers(), self.disguises);
+        }
         self.note(result)
     }
 

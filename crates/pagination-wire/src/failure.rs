@@ -33,6 +33,11 @@ pub fn connection_broke(error: Box<dyn StdError + Send + Sync>) -> Error {
     }
 }
 
+/// The HTTP client has decompressed a body by itself, and failed.
+pub fn damaged_body(error: Box<dyn StdError + Send + Sync>) -> Error {
+    Error::caused_by(ErrorKind::Interrupted, "the compressed body is cut off or damaged", error)
+}
+
 /// The paginator's timeout has passed. The walk adds the help.
 pub fn timed_out() -> Error {
     Error::new(ErrorKind::Timeout, "the request timed out")

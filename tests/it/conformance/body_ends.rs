@@ -156,15 +156,80 @@ fn a_body_that_shows_its_own_end_needs_no_clean_close() {
             let (headers, body, close) = linked("application/x-ndjson", 1, Close::Abrupt);
             (format!("{headers}Content-Length: {}\r\nConnection: close\r\n", body.len()), body, close)
         }
-        _ => {
-            let (headers, body, close) = linked("application/x-ndjson", 2, Close::Abrupt);
-            let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-            packer.write_all(&body).unwrap();
-            (headers + "Content-Encoding: gzip\r\n", packer.finish().unwrap(), close)
-        }
+        _ => linked("application/json", 2, Close::Abrupt),
     };
     for server in Unframed::each(answer) {
         server.site.run(server.list().strict().retries(0)).gives(1..=9);
+    }
+}
+
+/// NDJSON with a member of gzip for every three of `count` items.
+fn in_members(count: u64, close: Close) -> Answer {
+    let members = (1..=count).step_by(3).map(|id| gzip(&page_in(FORMATS[0], id..=id + 2, close).1));
+    (
+        format!("Content-Type: {}\r\nContent-Encoding: gzip\r\n", FORMATS[0]),
+        members.flatten().collect(),
+        close,
+    )
+}
+
+pub(super) fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::none());
+    packer.write_all(bytes).unwrap();
+    packer.finish().unwrap()
+}
+
+#[test]
+fn a_member_of_gzip_is_the_whole_body_only_if_it_is_so_twice() {
+    let answer = |number, _: &str| {
+        if number == 0 { in_members(3, Close::Abrupt) } else { in_members(9, Close::Clean) }
+    };
+    for server in Unframed::each(answer).filter(|server| !server.site.client.is_users_agent()) {
+        server.site.run(server.list()).gives(1..=9);
+    }
+    for server in
+        Unframed::each(|_, _| in_members(3, Close::Abrupt)).filter(|it| !it.site.client.is_users_agent())
+    {
+        server.site.run(server.list()).gives(1..=3);
+        server.site.run(server.list().retries(0)).warns(1..=3, WarningKind::PartialPage, "may be cut off");
+    }
+}
+
+#[test]
+fn a_retry_with_less_than_the_page_had_is_no_page_and_no_end() {
+    for close in [Close::Clean, Close::Abrupt] {
+        let answer = move |number, _: &str| {
+            page_in(
+                FORMATS[0],
+                1..=if number == 0 { 5 } else { 0 },
+                if number == 0 { Close::Abrupt } else { close },
+            )
+        };
+        for server in Unframed::each(answer).filter(|server| !server.site.client.is_users_agent()) {
+            server
+                .site
+                .run(server.list().retries(2))
+                .fails([], ErrorKind::RetriesExhausted)
+                .saying("less of it");
+        }
+    }
+}
+
+#[test]
+fn chunks_may_be_announced_twice_or_beside_identity() {
+    for (headers, body) in [
+        ("Transfer-Encoding: chunked\r\nTransfer-Encoding: chunked\r\n", "a\r\n[{\"id\":1}]\r\n0\r\n\r\n"),
+        ("transfer-encoding: identity, Chunked\r\n", "a\r\n[{\"id\":1}]\r\n0\r\n\r\n"),
+        ("Transfer-Encoding: identity\r\n", "[{\"id\":1}]"),
+    ] {
+        for server in Unframed::each(move |_, _| (headers.to_owned(), body.into(), Close::Clean)) {
+            let run = server.site.run(server.list());
+            if server.site.client.is_users_agent() {
+                run.fails([], ErrorKind::Transport)
+            } else {
+                run.gives([1])
+            };
+        }
     }
 }
 

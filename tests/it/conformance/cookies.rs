@@ -53,3 +53,21 @@ fn a_cookie_expires_during_a_walk() {
         assert_eq!((walk.count(), site.requests()[1].header("cookie")), (1, Some("long=1")));
     }
 }
+
+#[test]
+fn a_logins_cookie_without_a_path_is_renewed_for_the_whole_origin() {
+    let setting = |body: Value, line| Response::json(body).header("set-cookie", line);
+    for site in scripted([
+        setting(Value::Null, "s=one"),
+        setting(page([1], "/v2/b"), "s=two"),
+        page([2], Value::Null).into(),
+    ]) {
+        let list =
+            site.by_link_at("/api/a").authenticate(pagination_auth::Login::new("/auth/login", "user=ann"));
+        let run = site.run(list).gives([1, 2]);
+        assert_eq!(
+            Vec::from_iter(run.requests.iter().map(|it| it.header("cookie"))),
+            [None, Some("s=one"), Some("s=two")]
+        );
+    }
+}

@@ -4,6 +4,7 @@ mod bodies;
 mod body_ends;
 mod certificates;
 mod checkpoints;
+mod client_features;
 mod connections;
 mod cookies;
 mod credentials;

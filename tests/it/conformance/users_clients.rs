@@ -106,6 +106,17 @@ fn a_redirect_that_it_follows_within_the_origin_changes_no_item() {
 }
 
 #[test]
+fn a_redirect_of_the_query_alone_keeps_a_posts_filter() {
+    let moved = |request: &Request| match (request.query("v"), request.body().is_empty()) {
+        (None, _) => Response::error(302).header("location", "?v=2"),
+        (_, is_unfiltered) => data([if is_unfiltered { 9 } else { 1 }]).into(),
+    };
+    for site in following_redirects(|| FakeApi::from_fn(moved)).filter(|site| !site.client.is_service()) {
+        site.run(site.by_cursor().method("POST").json(&json!({ "archived": true }))).gives([1]);
+    }
+}
+
+#[test]
 fn a_service_may_answer_or_fail_by_itself() {
     use reqwest_middleware::{Middleware, Next, Result};
 

@@ -82,6 +82,7 @@ fn the_walks_guards_come_as_the_functions_own_error() {
     let estimated = || unboxed::cursor(|_| Ok(Batch::new([1]).next(None::<u32>).total(2))).total_hint();
     assert_eq!(estimated().items(of_walk).last(), Some(Err(Failure::Walk(ErrorKind::Incomplete))));
     assert_eq!(estimated().lenient().items(of_walk).last(), Some(Ok(1)));
+    assert_eq!(estimated().lenient().items(of_walk).collect_all(), Err(Failure::Walk(ErrorKind::Incomplete)));
 }
 
 #[test]
@@ -126,6 +127,8 @@ fn a_checkpoint_is_resumed_only_where_it_holds_the_cursor() {
         assert_eq!(items.by_ref().take(4).count(), 4);
         items.checkpoint().to_string().parse::<pagination_core::Checkpoint>().unwrap()
     };
+    let mut finished = list().items(of_walk);
+    assert_eq!(finished.by_ref().count(), 7);
     let (stored, digest) = (after_four(list().resumable("")), after_four(list()));
 
     assert_eq!(
@@ -133,10 +136,18 @@ fn a_checkpoint_is_resumed_only_where_it_holds_the_cursor() {
         [4, 5, 6]
     );
     for refused in [
+        list().resume(finished.checkpoint()),
         list().resume(digest.clone()),
         list().resumable("").resume(digest),
         list().resumable("other").resume(stored),
     ] {
         assert_eq!(Vec::from_iter(refused.items(of_walk)), [Err(Failure::Walk(ErrorKind::Checkpoint))]);
     }
+}
+
+#[test]
+fn a_panic_in_the_function_ends_the_walk_with_an_error() {
+    let mut items = unboxed::cursor(|at| page(Some(at.expect("the function has a bug")))).items(of_walk);
+    assert!(std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| items.next())).is_err());
+    assert_eq!(Vec::from_iter(items), [Err(Failure::Walk(ErrorKind::Transport))]);
 }

@@ -65,19 +65,35 @@ impl BoundedBuffer {
     }
 }
 
+/// What a body's compression shows about its end, from least to most.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Packing {
+    /// Nothing: it is not compressed, or is a row of gzip members that could have gone on.
+    Open,
+    /// One whole member of gzip. That is nearly always all, but a server that compresses each batch would send more.
+    OneMember,
+    /// That it is whole.
+    Closed,
+}
+
 /// Undoes the body's codings. Gzip goes by its signature, since servers and proxies get the label wrong both ways.
-///
-/// It also says whether there was a coding to undo. Each marks its own end, so then the body is known to be whole.
-pub(crate) fn inflate(mut bytes: Vec<u8>, headers: &HeaderMap, limit: u64) -> Result<(Vec<u8>, bool), Error> {
-    let mut was_packed = false;
+pub(crate) fn inflate(
+    mut bytes: Vec<u8>,
+    headers: &HeaderMap,
+    limit: u64,
+) -> Result<(Vec<u8>, Packing), Error> {
+    let mut packing = Packing::Open;
     let lines = headers.get_all(CONTENT_ENCODING).into_iter().filter_map(|line| line.to_str().ok());
     let mut codings: Vec<_> = lines.flat_map(|line| line.split(',')).map(str::trim).collect();
     for _ in 0..MOST_CODINGS {
         let coding = codings.pop().unwrap_or_default().to_ascii_lowercase();
-        let packed = &bytes[..];
+        let (packed, mut this_packing) = (&bytes[..], Packing::Closed);
         let unpacked = match (packed, coding.as_str()) {
             ([], _) => break,
-            _ if packed.starts_with(GZIP_MAGIC) => gunzip(packed, limit),
+            _ if packed.starts_with(GZIP_MAGIC) => gunzip(packed, limit).map(|(body, members)| {
+                this_packing = if members == 1 { Packing::OneMember } else { Packing::Open };
+                body
+            }),
             (_, "br") => {
                 unpack(brotli_decompressor::Decompressor::new(packed, 1 << 14), BoundedBuffer::new(limit))
             }
@@ -106,24 +122,25 @@ pub(crate) fn inflate(mut bytes: Vec<u8>, headers: &HeaderMap, limit: u64) -> Re
             }
             Err(error) => return Err(error),
         };
-        was_packed = true;
+        packing = packing.max(this_packing);
     }
-    Ok((bytes, was_packed))
+    Ok((bytes, packing))
 }
 
 fn is_zlib(method: u8, flags: u8) -> bool {
     method & 0x0f == 8 && u16::from_be_bytes([method, flags]).is_multiple_of(31)
 }
 
-/// Every member. What follows the last, such as a script's stray newline, is ignored.
-fn gunzip(mut packed: &[u8], limit: u64) -> Result<BoundedBuffer, Error> {
-    let mut body = BoundedBuffer::new(limit);
+/// Every member, and how many there were. What follows the last, such as a script's stray newline, is ignored.
+fn gunzip(mut packed: &[u8], limit: u64) -> Result<(BoundedBuffer, usize), Error> {
+    let (mut body, mut members) = (BoundedBuffer::new(limit), 0);
     let stated = packed.last_chunk().map_or(0, |&bytes| u32::from_le_bytes(bytes) as usize);
     body.expect(stated.min(packed.len().saturating_mul(HIGHEST_RATIO)).saturating_add(SPARE_ROOM));
     while packed.starts_with(GZIP_MAGIC) {
         body = unpack(GzDecoder::new(&mut packed), body)?;
+        members += 1;
     }
-    Ok(body)
+    Ok((body, members))
 }
 
 /// Decodes straight into the buffer's spare room.

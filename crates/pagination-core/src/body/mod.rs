@@ -20,7 +20,7 @@ mod xml_items;
 pub use decode::decode_text;
 pub(crate) use finder::{competing_array, other_data};
 pub use format::PageFormat;
-pub(crate) use inflate::{BoundedBuffer, inflate};
+pub(crate) use inflate::{BoundedBuffer, Packing, inflate};
 pub(crate) use items::{LocatedItems, locate};
 pub use layout::EndOn;
 pub(crate) use layout::{CountAt, Extractor, FlagAt, Layout};

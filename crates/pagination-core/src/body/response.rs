@@ -8,6 +8,7 @@ use http::{HeaderMap, StatusCode};
 use super::convert::{Limits, convert, cut_off, html};
 use super::decode::{Decoded, decode, ends_inside_a_character};
 use super::format::{PageFormat, declared_encoding, is_html};
+use super::inflate::Packing;
 use super::layout::Extractor;
 use super::xml_items::XmlPage;
 use crate::json::{Document, ScanError, ScanErrorKind};
@@ -36,15 +37,18 @@ pub struct Response {
     pub(crate) most_values: usize,
     /// Set if neither the connection, nor a length, nor the format shows that the body is whole.
     pub(crate) unproved_end: Option<BodyEnd>,
+    pub(crate) packing: Packing,
 }
 
-/// How a body without a length has ended, other than by a clean close of its connection.
+/// Why a body without a length may not be whole.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum BodyEnd {
     /// By a reset, or by TLS without its closing alert.
     Abrupt,
     /// The transport cannot tell an abrupt end from a clean one.
     Unseen,
+    /// Cleanly, but the HTTP client may have decompressed it, and reqwest stops after the first member of gzip.
+    MaybeDecoded,
 }
 
 /// What is kept of a body that was not JSON.
@@ -86,6 +90,7 @@ impl Response {
             conversion: None,
             most_values,
             unproved_end: None,
+            packing: Packing::Open,
         };
         let in_declaration = declared_encoding(&body).map(str::to_owned);
         // A declaration is written for its document, and a header often for the whole server.

@@ -150,7 +150,7 @@ impl Error {
 
     #[cold]
     fn of_cause(kind: ErrorKind, what: &str, source: BoxError) -> Self {
-        let root = chain(Some(&*source)).last().map(ToString::to_string).unwrap_or_default();
+        let root = root_of(&*source);
         let message = if what.contains(&root) { what.to_owned() } else { format!("{what}: {root}") };
         Self::new(kind, message).with_source(source)
     }
@@ -295,10 +295,12 @@ impl Error {
         error.with_source(self.into())
     }
 
-    /// Puts `cause` at the end of the chain of sources.
-    pub(crate) fn with_root_cause(self, cause: BoxError) -> Self {
+    /// Puts `cause` at the end of the chain of sources, and has the message name only its root after the words `what`.
+    pub(crate) fn with_root_cause(mut self, what: &str, cause: BoxError) -> Self {
+        let (before, _) = self.0.message.split_once(what).unwrap_or_default();
+        self.edit().message = printable(&format!("{before}{what}: {}", root_of(&*cause)));
         match self.0.source.as_ref().and_then(|source| source.downcast_ref::<Self>()).cloned() {
-            Some(link) => self.with_source(link.with_root_cause(cause).into()),
+            Some(link) => self.with_source(link.with_root_cause(what, cause).into()),
             None => self.with_source(cause),
         }
     }
@@ -361,6 +363,10 @@ impl Error {
         self.edit().help.scrub(&scrub);
         self
     }
+}
+
+fn root_of(error: &(dyn std::error::Error + 'static)) -> String {
+    chain(Some(error)).last().unwrap_or(error).to_string()
 }
 
 fn chain<'a>(

@@ -5,6 +5,8 @@ use std::fmt;
 use crate::error::WalkError;
 use crate::{Checkpoint, ErrorKind};
 
+const FAILED: &str = "the page function failed";
+
 /// Why a walk over a page function could not deliver every item: the function's own error `E`, or a guard of the walk.
 ///
 /// Its message includes that of `E`. It converts into the ordinary [`Error`](crate::Error).
@@ -30,13 +32,13 @@ impl<E> Error<E> {
     where
         E: fmt::Display,
     {
-        let walk = crate::Error::new(ErrorKind::Function, format!("the page function failed: {own:#}"));
+        let walk = crate::Error::new(ErrorKind::Function, format!("{FAILED}: {own:#}"));
         Self { walk, own: Some(own) }
     }
 
     /// For an error that cannot be printed.
     pub(super) fn of_unprintable(own: E) -> Self {
-        Self { walk: crate::Error::new(ErrorKind::Function, "the page function failed"), own: Some(own) }
+        Self { walk: crate::Error::new(ErrorKind::Function, FAILED), own: Some(own) }
     }
 
     /// What went wrong: [`ErrorKind::Function`] if the function failed and was not retried.
@@ -77,15 +79,15 @@ impl<E> Error<E> {
     /// use pagination_core::function;
     ///
     /// let list = function::offset(10, |_, _| Err::<Vec<u8>, _>(std::io::Error::other("disk full")));
-    /// let error = list.items().collect_all().map_err(function::Error::with_source).unwrap_err();
+    /// let error = list.items().collect_all().map_err(function::Error::into_error).unwrap_err();
     /// assert!(error.source().unwrap().is::<std::io::Error>());
     /// ```
-    pub fn with_source(self) -> crate::Error
+    pub fn into_error(self) -> crate::Error
     where
         E: Into<Box<dyn std::error::Error + Send + Sync>>,
     {
         match self.own {
-            Some(own) => self.walk.with_root_cause(own.into()),
+            Some(own) => self.walk.with_root_cause(FAILED, own.into()),
             None => self.walk,
         }
     }
@@ -131,7 +133,7 @@ impl<E> fmt::Debug for Error<E> {
     }
 }
 
-// `E` is the source only after `with_source`, so that `?` also works where it is a `Box<dyn Error>`, an `anyhow::Error` or a `String`.
+// `E` is the source only after `into_error`, so that `?` also works where it is a `Box<dyn Error>`, an `anyhow::Error` or a `String`.
 impl<E> std::error::Error for Error<E> {
     fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
         self.walk.source()

@@ -1,14 +1,14 @@
 //! What to do with a page that nothing shows to be whole.
 //!
 //! Say a page of NDJSON has no length, and a reset follows its line 40. It may have had 100 lines, or this server may close
-//! every connection so. The page is requested again. If it ends at the same byte, or no retry is left, it is delivered with
-//! a doubt, and so is every later such page, without a second request.
+//! every connection so. The page is requested again. If it ends at line 40 again, or no retry is left, it is delivered with
+//! a doubt, and so is every later such page, without a second request. A retry with fewer than 40 lines is never taken.
 
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::SeqCst;
 
 use super::prepared::PreparedRequest;
-use crate::body::BodyEnd;
+use crate::body::{BodyEnd, Packing};
 use crate::error::WarningInternals;
 use crate::{Remedy, Response, Warning, WarningKind};
 
@@ -21,14 +21,21 @@ pub(super) struct BodyEnds {
 }
 
 impl BodyEnds {
-    /// Whether to request a page again whose body of `len` bytes has ended abruptly.
+    /// Whether to request a page again whose body has ended abruptly.
+    ///
+    /// Lines are compared and not bytes, since a time or a score in them may differ between two responses.
     pub(super) fn retries_abrupt_end(
         &self,
         prepared: &mut PreparedRequest,
-        len: usize,
+        response: &mut Response,
         may_retry: bool,
     ) -> bool {
-        let ended_there_before = prepared.abrupt_len.replace(len) == Some(len);
+        let lines = lines_of(response);
+        let ended_there_before = prepared.lines_before_a_cut.replace(lines) == Some(lines);
+        if ended_there_before && response.packing == Packing::OneMember {
+            response.unproved_end = None;
+            return false;
+        }
         if ended_there_before || !may_retry {
             self.has_accepted_an_abrupt_end.store(true, SeqCst);
         }
@@ -44,6 +51,17 @@ impl BodyEnds {
     }
 }
 
+/// Whether `response` lacks some of what an earlier attempt had received when it was cut off, as when the position was good
+/// for one request only. Such a response is no page, and no end of the list.
+pub(super) fn lacks_earlier_lines(prepared: &PreparedRequest, response: &Response) -> bool {
+    let lines = || if response.status.is_success() { lines_of(response) } else { 0 };
+    prepared.lines_before_a_cut.is_some_and(|earlier| lines() < earlier)
+}
+
+fn lines_of(response: &Response) -> usize {
+    memchr::memchr_iter(b'\n', response.body()).count()
+}
+
 pub(super) fn doubt_about_the_end(response: &Response) -> Option<Warning> {
     let doubt = |why| Warning::new(WarningKind::PartialPage, format!("a page may be cut off: {why}"));
     match response.unproved_end {
@@ -52,6 +70,6 @@ pub(super) fn doubt_about_the_end(response: &Response) -> Option<Warning> {
             doubt("it has no length, and the HTTP client does not tell whether its connection was closed cleanly")
                 .with_remedy(Remedy::new("give your agent's settings to `Client::from_config`")),
         ),
-        None => response.may_be_cut_off().then(|| doubt("it has neither a length nor a line break at its end")),
+        Some(BodyEnd::MaybeDecoded) | None => response.may_be_cut_off().then(|| doubt("it has neither a length nor a line break at its end")),
     }
 }

@@ -8,6 +8,7 @@ use http::header::ACCEPT_ENCODING;
 
 use super::HttpProtocol;
 use super::attempt::{AttemptResult, RequestRecord};
+use super::body_end::lacks_earlier_lines;
 use super::prepared::{PreparedRequest, Refresh};
 use super::redactor::Redactor;
 use super::router::Router;
@@ -63,7 +64,17 @@ impl Classifier {
         let outcome = match (result.response, result.failure) {
             // Where the status is not a page's, it decides, however much of the body came.
             (Some(response), failure) if failure.is_none() || !response.status.is_success() => {
+                let (is_less, status) = (lacks_earlier_lines(prepared, &response), response.status);
                 match self.classify_response(prepared, response, timing.date) {
+                    Outcome::Accept(_) | Outcome::Fail(_) if is_less => {
+                        let message = format!(
+                            "a page was cut off, and its retry was answered with less of it (status {})",
+                            status.as_u16()
+                        );
+                        let error =
+                            self.redactor(prepared).error(Error::new(ErrorKind::Interrupted, message));
+                        after_transport_failure(error, Some(status))
+                    }
                     Outcome::Accept(response) => {
                         self.accept_if_whole(prepared, response, &sent, timing.may_retry)
                     }
@@ -117,7 +128,7 @@ impl Classifier {
     fn accept_if_whole(
         &self,
         prepared: &mut PreparedRequest,
-        response: Response,
+        mut response: Response,
         sent: &RequestRecord,
         may_retry: bool,
     ) -> Outcome<HttpProtocol> {
@@ -128,15 +139,15 @@ impl Classifier {
         let may_have_been_compressed = sent.default_headers.contains(&ACCEPT_ENCODING);
         let cut_off = match (response.flaw(), response.unproved_end) {
             (Some(flaw), _) if flaw.kind() == ErrorKind::Interrupted => flaw,
-            (_, Some(BodyEnd::Abrupt))
-                if ends.retries_abrupt_end(prepared, response.body().len(), may_retry) =>
-            {
+            (_, Some(BodyEnd::Abrupt)) if ends.retries_abrupt_end(prepared, &mut response, may_retry) => {
                 Error::new(
                     ErrorKind::Interrupted,
                     "the connection broke, and the body has no length to show that it is whole",
                 )
             }
-            (_, Some(BodyEnd::Unseen)) if may_have_been_compressed && !self.router.paging.stateful => {
+            (_, Some(BodyEnd::Unseen | BodyEnd::MaybeDecoded))
+                if may_have_been_compressed && !self.router.paging.stateful =>
+            {
                 ends.ask_for_plain_bodies();
                 return Outcome::Resend;
             }

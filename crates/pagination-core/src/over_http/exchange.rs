@@ -11,7 +11,7 @@ use http::{HeaderMap, HeaderName, StatusCode};
 
 use super::attempt::{AttemptResult, RequestRecord};
 use super::{Head, HttpProtocol, tls_failure};
-use crate::body::{BodyEnd, BoundedBuffer, Extractor, inflate};
+use crate::body::{BodyEnd, BoundedBuffer, Extractor, Packing, inflate};
 use crate::driver::ResultSender;
 use crate::request::Location;
 use crate::util::{clock, format_duration};
@@ -189,10 +189,10 @@ impl Exchange {
         });
         let mut response = None;
         if let Some((status, headers)) = self.head {
-            let (mut body, mut was_packed) = (Vec::new(), false);
+            let (mut body, mut packing) = (Vec::new(), Packing::Open);
             if failure.is_none() {
                 match inflate(self.body.bytes, &headers, self.limits.max_body) {
-                    Ok(inflated) => (body, was_packed) = inflated,
+                    Ok(inflated) => (body, packing) = inflated,
                     Err(error) => failure = Some(error),
                 }
             }
@@ -200,12 +200,14 @@ impl Exchange {
             let format = self.format.or(self.extractor.as_ref().map(|_| PageFormat::Json));
             let plain = Response::new(status, headers, body, self.limits.max_body, format);
             let is_page = status.is_success() && status != StatusCode::NO_CONTENT && failure.is_none();
-            let is_whole = was_packed || plain.shows_its_end();
+            let is_whole = packing == Packing::Closed || plain.shows_its_end();
             let mut read = match &self.extractor {
                 Some(extractor) if is_page => plain.extracted(extractor),
                 _ => plain,
             };
-            read.unproved_end = self.end.filter(|_| is_page && !is_whole);
+            if is_page && !is_whole {
+                (read.unproved_end, read.packing) = (self.end, packing);
+            }
             response = Some(read);
         }
         let mut request = self.request;
@@ -238,7 +240,7 @@ pub trait ExchangeInternals {
     /// Says that the response comes from `url`, to which the HTTP client has followed a redirect by itself.
     fn client_followed_redirect(&mut self, url: &str);
 
-    /// Says that the connection was not seen to close cleanly. That matters only for a body that has no length.
+    /// Says why the body may not be whole. That matters only if it has no length.
     fn body_ended(&mut self, end: BodyEnd);
 
     /// Takes a broken connection for an abrupt end, if the body has no length and so may be whole.
@@ -259,8 +261,9 @@ impl ExchangeInternals for Exchange {
     }
 
     fn body_ended(&mut self, end: BodyEnd) {
-        if self.framing == Framing::Close {
-            self.end = Some(end);
+        if self.framing == Framing::Close || (self.framing == Framing::Chunks && end == BodyEnd::MaybeDecoded)
+        {
+            self.end.get_or_insert(end);
         }
     }
 

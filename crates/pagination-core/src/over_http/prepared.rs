@@ -26,8 +26,8 @@ pub(crate) struct PreparedRequest {
     pub(super) shared_tokens: u8,
     /// An attempt has failed that may have moved a cursor on the server.
     pub(super) may_have_been_served: bool,
-    /// The length of the last body that ended abruptly.
-    pub(super) abrupt_len: Option<usize>,
+    /// The most lines that have come in a body that ended abruptly.
+    pub(super) lines_before_a_cut: Option<usize>,
 }
 
 #[derive(Clone)]

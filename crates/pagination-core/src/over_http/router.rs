@@ -121,13 +121,14 @@ impl Router {
     /// It does only if the walk would have sent the same request. The client may have turned a POST into a GET, and does not
     /// put back the parameters that a redirect drops.
     pub(super) fn adopt_redirect(&self, prepared: &mut PreparedRequest, url: &str) -> Result<bool, Error> {
+        let was_repeated = prepared.redirected.is_some();
         self.redirect(prepared, Redirect::followed_by_client(prepared.current(), url)?)?;
         let PageRequest { method, location, body, .. } = prepared.current();
         let is_same_url = Location::parse(url).is_ok_and(|(followed, _)| followed.text() == location.text());
         let stands = is_same_url && method == Method::GET && body.is_none();
-        if !stands && self.paging.stateful {
+        if !stands && (was_repeated || self.paging.stateful) {
             let message =
-                "your HTTP client followed a redirect, and a stateful walk cannot repeat the request";
+                "your HTTP client followed a redirect, and the request cannot be repeated where it led";
             return Err(Redirect::leave_to_the_walk(Error::new(ErrorKind::Redirect, message)));
         }
         Ok(stands)
@@ -222,7 +223,7 @@ impl Router {
             refresh: Refresh::Unused,
             shared_tokens: 0,
             may_have_been_served: false,
-            abrupt_len: None,
+            lines_before_a_cut: None,
         })
     }
 

@@ -46,7 +46,7 @@ impl Paginator {
         })
     }
 
-    /// Adds a header. It never goes to another origin.
+    /// Adds a header. The walk never sends it to another origin.
     #[must_use]
     pub fn header(self, name: impl AsRef<str>, value: impl AsRef<[u8]>) -> Self {
         self.edit_request(|request| {

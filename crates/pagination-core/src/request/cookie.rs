@@ -103,6 +103,11 @@ impl CookieList {
         }
     }
 
+    /// Whether it has a cookie called `name` whose path is not known.
+    pub(super) fn has_for_every_path(&self, name: &str) -> bool {
+        self.0.iter().any(|cookie| cookie.name == name && cookie.path.is_empty())
+    }
+
     /// The cookies whose path covers `path`, expired ones included, with longer paths first (section 5.4).
     pub fn for_path(&self, path: &str) -> Vec<&Cookie> {
         let covering = || self.0.iter().filter(|cookie| cookie.covers(path));

@@ -80,15 +80,16 @@ impl CookieJar {
         lines: impl Iterator<Item = &'a str>,
         now: SystemTime,
     ) {
-        for cookie in lines
-            .filter(|line| line.len() <= LONGEST_COOKIE)
-            .filter_map(|line| Cookie::parse(line, path, now))
-        {
+        for line in lines.filter(|line| line.len() <= LONGEST_COOKIE) {
+            let mut by_origin = locked(&self.cookies);
+            let cookies = by_origin.entry(location.origin()).or_default();
+            // A login's cookie without a path is for the whole origin, and so is the one that renews it.
+            let renewal = Cookie::parse(line, None, now).filter(|it| cookies.has_for_every_path(&it.name));
+            let Some(cookie) = renewal.or_else(|| Cookie::parse(line, path, now)) else { continue };
             if !cookie.has_expired(now) {
                 self.values.remember(cookie.value.trim_matches('"'));
             }
-            let cookie = Cookie { domain: String::new(), ..cookie };
-            locked(&self.cookies).entry(location.origin()).or_default().insert(cookie, now);
+            cookies.insert(Cookie { domain: String::new(), ..cookie }, now);
         }
     }
 

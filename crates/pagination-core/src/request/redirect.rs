@@ -40,7 +40,8 @@ impl<'a> Redirect<'a> {
     /// Adds the help for a redirect that the user's HTTP client should not have followed.
     pub(crate) fn leave_to_the_walk(error: Error) -> Error {
         error.with_help(
-            "build the client with `redirect(Policy::none())`, so that the walk follows redirects itself",
+            "build the client with `redirect(Policy::none())`, so that the walk follows redirects itself; \
+             if middleware rewrites URLs, give the paginator the rewritten one",
         )
     }
 

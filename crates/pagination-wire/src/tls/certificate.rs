@@ -93,9 +93,11 @@ impl Certificate {
                     purposes.iter().any(|it| matches!(it.value(), SERVER_AUTHENTICATION | ANY_PURPOSE));
             }
             BASIC_CONSTRAINTS => {
-                let mut fields = SliceReader::new(AnyRef::from_der(value)?.value())?;
-                self.says_authority = Some(fields.decode::<Option<bool>>()?.unwrap_or(false));
-                self.most_intermediates = fields.decode()?;
+                let fields = elements(AnyRef::from_der(value)?)?;
+                let field = |tag| fields.iter().find(|field| field.tag() == tag);
+                // DER wants 0xff for true, and some tools write 1.
+                self.says_authority = Some(field(Tag::Boolean).is_some_and(|flag| flag.value() != [0]));
+                self.most_intermediates = field(Tag::Integer).map(|depth| depth.decode_as()).transpose()?;
             }
             _ => {}
         }

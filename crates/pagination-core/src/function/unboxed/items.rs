@@ -14,12 +14,13 @@ use futures_core::{FusedStream, Stream};
 use super::cursors::Cursors;
 use super::mailbox::Mailbox;
 use super::page_fn::PageFn;
-use crate::driver::{Reader, ResultSender, Runtime, stream_methods, walk_accessors};
-use crate::function::position::FnPosition;
+use crate::driver::{Reader, ResultSender, Runtime, collect_stream, stream_methods, walk_accessors};
+use crate::function::position::{FnPosition, PositionKind};
 use crate::function::protocol::FnProtocol;
 use crate::function::{self, Async, Blocking, Mode};
 use crate::util::clock::{self, Timer};
 use crate::util::{block_on, locked};
+use crate::{Checkpoint, ErrorKind};
 
 /// The items of an unboxed function's list: an `Iterator`, or a `Stream` and `Unpin`. After an error it is over.
 #[must_use = "a walk does nothing until it is iterated or polled"]
@@ -78,9 +79,17 @@ impl<T, E> Runtime<FnProtocol<T, E>> for Relay<T, E> {
 impl<P, T, E, F, M: Mode> Items<P, T, E, F, M> {
     pub(super) fn new(list: PageFn<P, T, E, F, M>, own_error: fn(crate::Error) -> E) -> Self {
         let PageFn { function, mailbox, cursors, fn_settings, settings, .. } = list;
+        // Without a name, nothing would show that even the checkpoint of a first page belongs to this list.
+        let protocol = match (&settings.checkpoint, fn_settings.kind) {
+            (Some(_), PositionKind::Held) => {
+                Err(crate::Error::new(ErrorKind::Checkpoint, "the list cannot be resumed")
+                    .with_help("call `resumable`, in the walk that makes the checkpoint too"))
+            }
+            _ => FnProtocol::new(&fn_settings),
+        };
         let call = SharedCall::default();
         let relay = Relay { call: Arc::clone(&call), blocks: M::BLOCKS, timer: Timer::default() };
-        let reader = Reader::lazy(FnProtocol::new(&fn_settings), &settings, relay);
+        let reader = Reader::lazy(protocol, &settings, relay);
         Self {
             reader,
             call,
@@ -115,22 +124,35 @@ impl<P, T, E, F: Future<Output = ()>, M> Items<P, T, E, F, M> {
 
     /// Ready once the function has answered a call. Without a call, the walk's own timer wakes the task.
     fn poll_call(&mut self, cx: &mut Context<'_>) -> Poll<()> {
-        let Some(position) = locked(&self.call).as_mut().map(|call| call.position.take()) else {
-            return Poll::Pending;
-        };
-        if let Some(position) = position {
+        // Both are taken out, so that a panic in the function drops them, and the next pull reports a lost call.
+        let Some(mut call) = locked(&self.call).take() else { return Poll::Pending };
+        let Some(mut function) = self.function.take() else { return Poll::Ready(()) };
+        if let Some(position) = call.position.take() {
             self.mailbox.ask(self.cursors.at(&position));
         }
-        if let Some(function) = &mut self.function {
-            // It never ends, and answers through the mailbox.
-            let _ = self.reader.trace().within(|| function.as_mut().poll(cx));
-        }
-        let Some(page) = self.mailbox.take_answer() else { return Poll::Pending };
-        let call = locked(&self.call).take();
-        if let Some(Call { sender, .. }) = call {
-            sender.send(page.map(|page| self.cursors.receive(page)).map_err(function::Error::of_unprintable));
-        }
+        // It never ends, and answers through the mailbox.
+        let _ = self.reader.trace().within(|| function.as_mut().poll(cx));
+        self.function = Some(function);
+        let Some(page) = self.mailbox.take_answer() else {
+            *locked(&self.call) = Some(call);
+            return Poll::Pending;
+        };
+        call.sender
+            .send(page.map(|page| self.cursors.receive(page)).map_err(function::Error::of_unprintable));
         Poll::Ready(())
+    }
+
+    /// `items`, unless the walk has raised a doubt. `start` is where they began.
+    fn unless_doubted(&self, items: Vec<T>, start: Checkpoint) -> Result<Vec<T>, E> {
+        self.reader.all_or_nothing(Ok(items), start).map_err(|error| (self.own_error)(error.into()))
+    }
+}
+
+impl<P, T, E, F: Future<Output = ()>> Items<P, T, E, F, Blocking> {
+    /// All the items that are left, or the first error. A doubt is an error here, even if the walk is lenient.
+    pub fn collect_all(mut self) -> Result<Vec<T>, E> {
+        let (start, items) = (self.checkpoint(), self.by_ref().collect::<Result<_, _>>()?);
+        self.unless_doubted(items, start)
     }
 }
 
@@ -149,6 +171,12 @@ impl<P, T, E, F: Future<Output = ()>> FusedIterator for Items<P, T, E, F, Blocki
 
 impl<P, T, E, F: Future<Output = ()>> Items<P, T, E, F, Async> {
     stream_methods!(T, E);
+
+    /// All the items that are left, or the first error. A doubt is an error here, even if the walk is lenient.
+    pub async fn collect_all(mut self) -> Result<Vec<T>, E> {
+        let (start, items) = (self.checkpoint(), collect_stream(&mut self).await?);
+        self.unless_doubted(items, start)
+    }
 }
 
 impl<P, T, E, F: Future<Output = ()>> Stream for Items<P, T, E, F, Async> {
