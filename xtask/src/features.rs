@@ -18,7 +18,7 @@ pub(crate) fn run(sh: &Shell) -> Result<()> {
         }
     }
     let features =
-        "serde_json/preserve_order,serde_json/arbitrary_precision,ureq/cookies,ureq/gzip,reqwest/gzip";
+        "serde_json/preserve_order,serde_json/arbitrary_precision,pagination-tests/client-features";
     let skipped = SLOW_TESTS.into_iter().flat_map(|name| ["--skip", name]);
     Ok(cmd!(
         sh,

@@ -115,6 +115,7 @@ fn linked(format: &str, number: u64, close: Close) -> Answer {
 }
 
 #[test]
+#[cfg_attr(feature = "client-features", ignore = "the HTTP client decompresses by itself")]
 fn lines_that_are_cut_off_once_are_requested_again() {
     for format in &FORMATS[..2] {
         let answer = |number, _: &str| match number {
@@ -180,6 +181,7 @@ pub(super) fn gzip(bytes: &[u8]) -> Vec<u8> {
 }
 
 #[test]
+#[cfg_attr(feature = "client-features", ignore = "the HTTP client decompresses by itself")]
 fn a_member_of_gzip_is_the_whole_body_only_if_it_is_so_twice() {
     let answer = |number, _: &str| {
         if number == 0 { in_members(3, Close::Abrupt) } else { in_members(9, Close::Clean) }

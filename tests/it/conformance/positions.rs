@@ -156,6 +156,7 @@ fn a_wait_that_a_response_names_is_kept() {
 }
 
 #[test]
+#[cfg_attr(feature = "client-features", ignore = "the HTTP client keeps cookies by itself")]
 fn cookies_go_back_to_their_own_origin_and_stay_secret() {
     for other in
         on_each(|| FakeApi::from_fn(|_| Response::json(json!({ "error": "no s3ss10n-two" })).status(400)))
