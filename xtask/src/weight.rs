@@ -85,9 +85,12 @@ fn weigh(sh: &Shell, (name, dependencies, unwanted): &Program) -> Result<Weight>
     ensure!(used.status.success(), "{name} does not build");
 
     let symbols = cmd!(sh, "nm --demangle target/release/program").read()?;
-    ensure!(symbols.contains("program::"), "nm shows no names in {name}");
+    // A path further inside a name shows nothing: the compiler keeps one copy of equal generic code, under all its names.
+    let links =
+        |path: &str| symbols.contains(&format!(" t {path}")) || symbols.contains(&format!(" T {path}"));
+    ensure!(links("program::"), "nm shows no names in {name}");
     for path in *unwanted {
-        ensure!(!symbols.contains(path), "{name} links {path}, which it does not call");
+        ensure!(!links(path), "{name} links {path}, which it does not call");
     }
     cmd!(sh, "strip target/release/program").quiet().run()?;
     let kilobytes = folder.path().join("target/release/program").metadata()?.len() / 1000;

@@ -1,5 +1,6 @@
 //! Errors and warnings, and the help that comes with them.
 
+mod failed_response;
 mod internals;
 mod remedy;
 mod warning;
@@ -10,6 +11,7 @@ use std::sync::Arc;
 use http::{HeaderMap, StatusCode};
 use serde::Deserialize;
 
+use failed_response::FailedResponse;
 pub use internals::{ErrorInternals, WarningInternals};
 use remedy::Help;
 pub use remedy::{Remedy, Wording};
@@ -20,8 +22,6 @@ use crate::{Checkpoint, printable};
 
 pub(crate) type BoxError = Box<dyn std::error::Error + Send + Sync>;
 
-/// How much of a response's body an error keeps.
-const LONGEST_BODY: usize = 64 << 10;
 /// An error may be its own cause.
 const MOST_CAUSES: usize = 16;
 
@@ -56,14 +56,6 @@ struct Details {
     source: Option<Arc<dyn std::error::Error + Send + Sync>>,
     /// It is the source of an error that has said all the rest, so it prints only its first clause.
     is_link: bool,
-}
-
-struct FailedResponse {
-    status: StatusCode,
-    headers: HeaderMap,
-    excerpt: String,
-    body: Vec<u8>,
-    is_body_cut: bool,
 }
 
 /// What went wrong, to branch on.
@@ -247,14 +239,11 @@ impl Error {
     ///
     /// If there was no response, or its body is longer than an error keeps, or is no `T`.
     pub fn json<'a, T: Deserialize<'a>>(&'a self) -> Result<T, serde_json::Error> {
-        use serde::de::Error as _;
-
-        let response =
-            self.0.response.as_ref().ok_or_else(|| serde_json::Error::custom("there was no response"))?;
-        if response.is_body_cut {
-            return Err(serde_json::Error::custom("the body is longer than the 64 KiB that an error keeps"));
-        }
-        serde_json::from_slice(response.body.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&response.body))
+        self.0
+            .response
+            .as_ref()
+            .ok_or_else(|| serde::de::Error::custom("there was no response"))
+            .and_then(|it| it.json())
     }
 
     /// Where to resume: just after the last item delivered. Every error that the walk of one list yields has one.
@@ -327,11 +316,9 @@ impl Error {
         excerpt: String,
         body: &[u8],
     ) -> Self {
-        self.edit().response.get_or_insert_with(|| {
-            let (is_body_cut, body) =
-                (body.len() > LONGEST_BODY, body[..body.len().min(LONGEST_BODY)].to_vec());
-            Arc::new(FailedResponse { status, headers: headers.clone(), excerpt, body, is_body_cut })
-        });
+        self.edit()
+            .response
+            .get_or_insert_with(|| Arc::new(FailedResponse::new(status, headers, excerpt, body)));
         self
     }
 

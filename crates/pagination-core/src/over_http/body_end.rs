@@ -10,7 +10,7 @@ use std::sync::atomic::Ordering::SeqCst;
 use super::prepared::PreparedRequest;
 use crate::body::{BodyEnd, Packing};
 use crate::error::WarningInternals;
-use crate::{Remedy, Response, Warning, WarningKind};
+use crate::{Error, ErrorKind, Remedy, Response, Warning, WarningKind};
 
 /// What a walk has learned about how its server's bodies end.
 #[derive(Default)]
@@ -20,11 +20,40 @@ pub(super) struct BodyEnds {
     asks_for_plain_bodies: AtomicBool,
 }
 
+pub(super) enum Wholeness {
+    /// Another request would show no more. A page that still has an `unproved_end` raises a doubt.
+    Settled,
+    AskUncompressed,
+    /// It is cut off, or may be, and is to be retried.
+    CutOff(Error),
+}
+
 impl BodyEnds {
+    pub(super) fn judge(
+        &self,
+        prepared: &mut PreparedRequest,
+        page: &mut Response,
+        may_retry: bool,
+        may_ask_for_plain: bool,
+    ) -> Wholeness {
+        match (page.flaw(), page.unproved_end) {
+            (Some(flaw), _) if flaw.kind() == ErrorKind::Interrupted => Wholeness::CutOff(flaw),
+            (_, Some(BodyEnd::Abrupt)) if self.retries_abrupt_end(prepared, page, may_retry) => {
+                let message = "the connection broke, and the body has no length to show that it is whole";
+                Wholeness::CutOff(Error::new(ErrorKind::Interrupted, message))
+            }
+            (_, Some(BodyEnd::Unseen | BodyEnd::MaybeDecoded)) if may_ask_for_plain => {
+                self.asks_for_plain_bodies.store(true, SeqCst);
+                Wholeness::AskUncompressed
+            }
+            _ => Wholeness::Settled,
+        }
+    }
+
     /// Whether to request a page again whose body has ended abruptly.
     ///
     /// Lines are compared and not bytes, since a time or a score in them may differ between two responses.
-    pub(super) fn retries_abrupt_end(
+    fn retries_abrupt_end(
         &self,
         prepared: &mut PreparedRequest,
         response: &mut Response,
@@ -42,20 +71,24 @@ impl BodyEnds {
         !self.has_accepted_an_abrupt_end.load(SeqCst)
     }
 
-    pub(super) fn ask_for_plain_bodies(&self) {
-        self.asks_for_plain_bodies.store(true, SeqCst);
-    }
-
     pub(super) fn asks_for_plain_bodies(&self) -> bool {
         self.asks_for_plain_bodies.load(SeqCst)
     }
 }
 
-/// Whether `response` lacks some of what an earlier attempt had received when it was cut off, as when the position was good
+/// Fails if `response` lacks some of what an earlier attempt had received when it was cut off, as when the position was good
 /// for one request only. Such a response is no page, and no end of the list.
-pub(super) fn lacks_earlier_lines(prepared: &PreparedRequest, response: &Response) -> bool {
+pub(super) fn check_against_earlier_cut(
+    prepared: &PreparedRequest,
+    response: &Response,
+) -> Result<(), Error> {
     let lines = || if response.status.is_success() { lines_of(response) } else { 0 };
-    prepared.lines_before_a_cut.is_some_and(|earlier| lines() < earlier)
+    if prepared.lines_before_a_cut.is_none_or(|earlier| lines() >= earlier) {
+        return Ok(());
+    }
+    let status = response.status.as_u16();
+    let message = format!("a page was cut off, and its retry was answered with less of it (status {status})");
+    Err(Error::new(ErrorKind::Interrupted, message))
 }
 
 fn lines_of(response: &Response) -> usize {

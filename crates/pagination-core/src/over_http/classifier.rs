@@ -8,12 +8,12 @@ use http::header::ACCEPT_ENCODING;
 
 use super::HttpProtocol;
 use super::attempt::{AttemptResult, RequestRecord};
-use super::body_end::lacks_earlier_lines;
+use super::body_end::{Wholeness, check_against_earlier_cut};
 use super::prepared::{PreparedRequest, Refresh};
 use super::redactor::Redactor;
 use super::router::Router;
 use super::sign_in::is_temporary;
-use crate::body::{BodyEnd, RateHeaders, ThrottleNotice, is_graphql_without_data};
+use crate::body::{RateHeaders, ThrottleNotice, is_graphql_without_data};
 use crate::paginator::ClassifyFn;
 use crate::position::Source;
 use crate::request::Redirect;
@@ -64,22 +64,7 @@ impl Classifier {
         let outcome = match (result.response, result.failure) {
             // Where the status is not a page's, it decides, however much of the body came.
             (Some(response), failure) if failure.is_none() || !response.status.is_success() => {
-                let (is_less, status) = (lacks_earlier_lines(prepared, &response), response.status);
-                match self.classify_response(prepared, response, timing.date) {
-                    Outcome::Accept(_) | Outcome::Fail(_) if is_less => {
-                        let message = format!(
-                            "a page was cut off, and its retry was answered with less of it (status {})",
-                            status.as_u16()
-                        );
-                        let error =
-                            self.redactor(prepared).error(Error::new(ErrorKind::Interrupted, message));
-                        after_transport_failure(error, Some(status))
-                    }
-                    Outcome::Accept(response) => {
-                        self.accept_if_whole(prepared, response, &sent, timing.may_retry)
-                    }
-                    outcome => outcome,
-                }
+                self.classify_if_whole(prepared, response, &sent, timing)
             }
             (_, Some(failure)) if !sent.was_sent => {
                 after_failure_to_sign_in(self.redactor(prepared).error(failure), timing.date)
@@ -124,36 +109,31 @@ impl Classifier {
         }
     }
 
-    /// Has a page requested again if its body is cut off, or may be and another request could settle that.
-    fn accept_if_whole(
+    /// What the status and the body say, unless the body is cut off, or may be and another request could settle that.
+    fn classify_if_whole(
         &self,
         prepared: &mut PreparedRequest,
-        mut response: Response,
+        response: Response,
         sent: &RequestRecord,
-        may_retry: bool,
+        timing: Timing,
     ) -> Outcome<HttpProtocol> {
-        if self.is_past_the_end(prepared, response.status) {
-            return Outcome::Accept(response);
-        }
-        let ends = &self.router.body_ends;
-        let may_have_been_compressed = sent.default_headers.contains(&ACCEPT_ENCODING);
-        let cut_off = match (response.flaw(), response.unproved_end) {
-            (Some(flaw), _) if flaw.kind() == ErrorKind::Interrupted => flaw,
-            (_, Some(BodyEnd::Abrupt)) if ends.retries_abrupt_end(prepared, &mut response, may_retry) => {
-                Error::new(
-                    ErrorKind::Interrupted,
-                    "the connection broke, and the body has no length to show that it is whole",
-                )
+        let (shortfall, status) = (check_against_earlier_cut(prepared, &response), response.status);
+        let mut page = match (self.classify_response(prepared, response, timing.date), shortfall) {
+            (Outcome::Accept(_) | Outcome::Fail(_), Err(error)) => {
+                return after_transport_failure(self.redactor(prepared).error(error), Some(status));
             }
-            (_, Some(BodyEnd::Unseen | BodyEnd::MaybeDecoded))
-                if may_have_been_compressed && !self.router.paging.stateful =>
-            {
-                ends.ask_for_plain_bodies();
-                return Outcome::Resend;
-            }
-            _ => return Outcome::Accept(response),
+            (Outcome::Accept(page), _) if !self.is_past_the_end(prepared, status) => page,
+            (outcome, _) => return outcome,
         };
-        after_transport_failure(self.redactor(prepared).error_in(cut_off, &response), Some(response.status))
+        let may_ask_for_plain =
+            sent.default_headers.contains(&ACCEPT_ENCODING) && !self.router.paging.stateful;
+        match self.router.body_ends.judge(prepared, &mut page, timing.may_retry, may_ask_for_plain) {
+            Wholeness::Settled => Outcome::Accept(page),
+            Wholeness::AskUncompressed => Outcome::Resend,
+            Wholeness::CutOff(error) => {
+                after_transport_failure(self.redactor(prepared).error_in(error, &page), Some(status))
+            }
+        }
     }
 
     fn classify_response(
