@@ -198,6 +198,43 @@ fn a_member_of_gzip_is_the_whole_body_only_if_it_is_so_twice() {
 }
 
 #[test]
+#[cfg_attr(feature = "client-features", ignore = "the HTTP client decompresses by itself")]
+fn only_the_same_member_twice_shows_that_a_server_sends_one() {
+    let packed = |number| {
+        let (headers, body, close) = linked(FORMATS[0], number, Close::Abrupt);
+        (headers + "Content-Encoding: gzip\r\n", gzip(&body), close)
+    };
+    for server in
+        Unframed::each(move |_, head| packed(page_number(head))).filter(|it| it.site.client.is_ours())
+    {
+        server.site.run(server.list()).gives(1..=9);
+        assert_eq!(server.front.connections(), 4, "only the first page is requested twice");
+    }
+    // This server moves on with every request.
+    for server in Unframed::each(move |number, _| packed(number as u64)).filter(|it| it.site.client.is_ours())
+    {
+        server.site.run(server.list()).warns(4..=9, WarningKind::PartialPage, "may be cut off");
+    }
+}
+
+#[test]
+fn a_cut_within_a_line_is_held_against_its_retry_too() {
+    for cut in ["{\"id\":1}", "{\"id\":1}\n{\"i"] {
+        let answer = move |number, _: &str| match page_in(FORMATS[0], 1..=1, Close::Abrupt) {
+            (headers, _, close) if number == 0 => (headers, cut.into(), close),
+            (headers, ..) => (headers, Vec::new(), Close::Clean),
+        };
+        for server in Unframed::each(answer).filter(|server| !server.site.client.is_users_agent()) {
+            server
+                .site
+                .run(server.list().retries(1))
+                .fails([], ErrorKind::RetriesExhausted)
+                .saying("--stateful");
+        }
+    }
+}
+
+#[test]
 fn a_retry_with_less_than_the_page_had_is_no_page_and_no_end() {
     for close in [Close::Clean, Close::Abrupt] {
         let answer = move |number, _: &str| {

@@ -7,6 +7,8 @@
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::SeqCst;
 
+use xxhash_rust::xxh3::xxh3_64;
+
 use super::prepared::PreparedRequest;
 use crate::body::{BodyEnd, Packing};
 use crate::error::WarningInternals;
@@ -16,8 +18,17 @@ use crate::{Error, ErrorKind, Remedy, Response, Warning, WarningKind};
 #[derive(Default)]
 pub(super) struct BodyEnds {
     has_accepted_an_abrupt_end: AtomicBool,
+    /// A page has come twice as the same single member of gzip. So this server sends one member, and that shows its end.
+    trusts_one_member: AtomicBool,
     /// An HTTP client that decompresses a body drops its `Content-Length`. Without compression the length shows.
     asks_for_plain_bodies: AtomicBool,
+}
+
+/// What is remembered of a body that ended abruptly, to hold its retry against.
+#[derive(Clone, Copy)]
+pub(super) struct CutBody {
+    lines: usize,
+    digest: u64,
 }
 
 pub(super) enum Wholeness {
@@ -36,9 +47,13 @@ impl BodyEnds {
         may_retry: bool,
         may_ask_for_plain: bool,
     ) -> Wholeness {
+        let earlier = prepared.earlier_cut;
+        let this = (page.unproved_end == Some(BodyEnd::Abrupt))
+            .then(|| CutBody { lines: lines_of(page), digest: xxh3_64(page.body()) });
+        prepared.earlier_cut = this.or(earlier);
         match (page.flaw(), page.unproved_end) {
             (Some(flaw), _) if flaw.kind() == ErrorKind::Interrupted => Wholeness::CutOff(flaw),
-            (_, Some(BodyEnd::Abrupt)) if self.retries_abrupt_end(prepared, page, may_retry) => {
+            (_, Some(BodyEnd::Abrupt)) if self.retries_abrupt_end(page, this.zip(earlier), may_retry) => {
                 let message = "the connection broke, and the body has no length to show that it is whole";
                 Wholeness::CutOff(Error::new(ErrorKind::Interrupted, message))
             }
@@ -50,22 +65,21 @@ impl BodyEnds {
         }
     }
 
-    /// Whether to request a page again whose body has ended abruptly.
-    ///
-    /// Lines are compared and not bytes, since a time or a score in them may differ between two responses.
+    /// Whether to request a page again whose body has ended abruptly. `twice` has this body and the one before, if that did too.
     fn retries_abrupt_end(
         &self,
-        prepared: &mut PreparedRequest,
-        response: &mut Response,
+        page: &mut Response,
+        twice: Option<(CutBody, CutBody)>,
         may_retry: bool,
     ) -> bool {
-        let lines = lines_of(response);
-        let ended_there_before = prepared.lines_before_a_cut.replace(lines) == Some(lines);
-        if ended_there_before && response.packing == Packing::OneMember {
-            response.unproved_end = None;
+        let is_same_body = twice.is_some_and(|(this, earlier)| this.digest == earlier.digest);
+        if page.packing == Packing::OneMember && (is_same_body || self.trusts_one_member.load(SeqCst)) {
+            self.trusts_one_member.store(true, SeqCst);
+            page.unproved_end = None;
             return false;
         }
-        if ended_there_before || !may_retry {
+        // Lines are compared and not bytes, since a time or a score in them may differ between two responses.
+        if !may_retry || twice.is_some_and(|(this, earlier)| this.lines == earlier.lines) {
             self.has_accepted_an_abrupt_end.store(true, SeqCst);
         }
         !self.has_accepted_an_abrupt_end.load(SeqCst)
@@ -76,23 +90,24 @@ impl BodyEnds {
     }
 }
 
-/// Fails if `response` lacks some of what an earlier attempt had received when it was cut off, as when the position was good
+/// Whether `response` lacks some of what an earlier attempt had received when it was cut off, as when the position was good
 /// for one request only. Such a response is no page, and no end of the list.
-pub(super) fn check_against_earlier_cut(
-    prepared: &PreparedRequest,
-    response: &Response,
-) -> Result<(), Error> {
+pub(super) fn is_less_than_earlier(prepared: &PreparedRequest, response: &Response) -> bool {
     let lines = || if response.status.is_success() { lines_of(response) } else { 0 };
-    if prepared.lines_before_a_cut.is_none_or(|earlier| lines() >= earlier) {
-        return Ok(());
-    }
-    let status = response.status.as_u16();
-    let message = format!("a page was cut off, and its retry was answered with less of it (status {status})");
-    Err(Error::new(ErrorKind::Interrupted, message))
+    prepared.earlier_cut.is_some_and(|earlier| lines() < earlier.lines)
 }
 
+/// The error for such a response, given what is wrong with it. Its kind cannot pass for the server's way to end a list.
+pub(super) fn lost_in_a_retry(error: Error) -> Error {
+    let remedy = Remedy::turn_on("stateful").text("if a position is good for one request only");
+    error
+        .leading_to(ErrorKind::Interrupted, "a page was cut off, and its retry had less of it")
+        .with_remedy(remedy)
+}
+
+/// The lines that are not blank, of which the last may be unfinished.
 fn lines_of(response: &Response) -> usize {
-    memchr::memchr_iter(b'\n', response.body()).count()
+    response.body().split(|&byte| byte == b'\n').filter(|line| !line.trim_ascii().is_empty()).count()
 }
 
 pub(super) fn doubt_about_the_end(response: &Response) -> Option<Warning> {

@@ -8,7 +8,7 @@ use http::header::ACCEPT_ENCODING;
 
 use super::HttpProtocol;
 use super::attempt::{AttemptResult, RequestRecord};
-use super::body_end::{Wholeness, check_against_earlier_cut};
+use super::body_end::{Wholeness, is_less_than_earlier, lost_in_a_retry};
 use super::prepared::{PreparedRequest, Refresh};
 use super::redactor::Redactor;
 use super::router::Router;
@@ -117,10 +117,12 @@ impl Classifier {
         sent: &RequestRecord,
         timing: Timing,
     ) -> Outcome<HttpProtocol> {
-        let (shortfall, status) = (check_against_earlier_cut(prepared, &response), response.status);
-        let mut page = match (self.classify_response(prepared, response, timing.date), shortfall) {
-            (Outcome::Accept(_) | Outcome::Fail(_), Err(error)) => {
-                return after_transport_failure(self.redactor(prepared).error(error), Some(status));
+        let (is_less, status) = (is_less_than_earlier(prepared, &response), response.status);
+        let mut page = match (self.classify_response(prepared, response, timing.date), is_less) {
+            (Outcome::Fail(error), true) => return Outcome::Fail(lost_in_a_retry(error)),
+            (Outcome::Accept(page), true) => {
+                let error = self.redactor(prepared).error_in(status_error(prepared, status), &page);
+                return after_transport_failure(lost_in_a_retry(error), Some(status));
             }
             (Outcome::Accept(page), _) if !self.is_past_the_end(prepared, status) => page,
             (outcome, _) => return outcome,

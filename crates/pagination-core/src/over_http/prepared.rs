@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::body_end::CutBody;
 use crate::request::{Location, PageRequest, Placeholders, Secrets};
 use crate::{Error, ErrorKind, Position};
 
@@ -26,8 +27,8 @@ pub(crate) struct PreparedRequest {
     pub(super) shared_tokens: u8,
     /// An attempt has failed that may have moved a cursor on the server.
     pub(super) may_have_been_served: bool,
-    /// The most lines that have come in a body that ended abruptly.
-    pub(super) lines_before_a_cut: Option<usize>,
+    /// The last body that ended abruptly.
+    pub(super) earlier_cut: Option<CutBody>,
 }
 
 #[derive(Clone)]

@@ -223,7 +223,7 @@ impl Router {
             refresh: Refresh::Unused,
             shared_tokens: 0,
             may_have_been_served: false,
-            lines_before_a_cut: None,
+            earlier_cut: None,
         })
     }
 
