@@ -1,4 +1,5 @@
-//! Every feature builds alone, and features that others switch on in serde_json, ureq and reqwest change nothing.
+//! Every feature builds alone, the system's TLS keeps the rules of the wire, and
+//! features that others switch on in serde_json, ureq and reqwest change nothing.
 
 use anyhow::Result;
 use xshell::{Shell, cmd};
@@ -17,6 +18,11 @@ pub(crate) fn run(sh: &Shell) -> Result<()> {
             cmd!(sh, "cargo clippy --quiet {selection...} -- --deny warnings").run()?;
         }
     }
+    let native = "pagination-ureq/native-tls,pagination-reqwest/native-tls";
+    let tests = ["however_bodies_are_cut", "vouches_for_others", "key_usage_and_path_length"];
+    cmd!(sh, "cargo test --quiet --package pagination-tests --features {native} --test it -- {tests...}")
+        .run()?;
+
     let features =
         "serde_json/preserve_order,serde_json/arbitrary_precision,pagination-tests/client-features";
     let skipped = SLOW_TESTS.into_iter().flat_map(|name| ["--skip", name]);

@@ -1,7 +1,7 @@
 //! A walk's request as reqwest's, and reqwest's response into the walk.
 
 use pagination_core::bytes::Bytes;
-use pagination_core::internal::ExchangeInternals;
+use pagination_core::internal::{BodyEnd, ExchangeInternals};
 use pagination_core::{Error, Exchange, http};
 use pagination_wire::internal::{causes, damaged_body, needs_a_length, receive_head};
 
@@ -32,7 +32,14 @@ pub(crate) async fn receive(mut response: reqwest::Response, exchange: &mut Exch
     loop {
         match response.chunk().await {
             Ok(Some(chunk)) => exchange.body(&chunk)?,
-            Ok(None) => return Ok(()),
+            Ok(None) => {
+                // The system's TLS library reports a missing closing alert as a clean end.
+                let is_secure = response.url().scheme() == "https";
+                if cfg!(feature = "native-tls") && is_secure && response.version() < http::Version::HTTP_2 {
+                    exchange.body_ended(BodyEnd::Unseen);
+                }
+                return Ok(());
+            }
             Err(error) if error.is_timeout() => return Err(failure(error.into())),
             // A client that decompresses hides the body's length, so the error has to show whether it had one.
             Err(error) if !says(&error, "error reading a body from connection") => {

@@ -14,6 +14,7 @@ use ureq::{Agent, AsSendBody, Body, Proxy};
 use crate::failure::failure;
 use crate::resolver::guarded;
 use crate::response_head::undo_disguises;
+use crate::tls;
 use crate::watched::Watch;
 
 pub(crate) struct Sender<'a> {
@@ -27,15 +28,19 @@ pub(crate) struct Sender<'a> {
 
 impl Sender<'_> {
     pub(crate) fn send(self, request: http::Request<Bytes>, exchange: &mut Exchange) -> Result<(), Error> {
+        let is_native_tls =
+            request.uri().scheme_str() == Some("https") && tls::is_native(self.agent.config(), exchange);
         let own_timeout = self.own_timeout.filter(|own| *own < exchange.timeout());
         let (timeout, (head, body)) = (own_timeout.unwrap_or(exchange.timeout()), request.into_parts());
         let response = match !body.is_empty() || needs_a_length(&head.method) {
             true => self.run(http::Request::from_parts(head, &body[..]), timeout, exchange),
             false => self.run(http::Request::from_parts(head, ()), timeout, exchange),
         };
-        response.and_then(|response| self.receive(response, exchange)).map_err(|error| match error.kind() {
-            ErrorKind::Timeout if own_timeout.is_some() => clients_own_timeout(),
-            _ => error,
+        response.and_then(|response| self.receive(response, is_native_tls, exchange)).map_err(|error| {
+            match error.kind() {
+                ErrorKind::Timeout if own_timeout.is_some() => clients_own_timeout(),
+                _ => error,
+            }
         })
     }
 
@@ -61,7 +66,13 @@ impl Sender<'_> {
         guarded(exchange.address_guard(), || self.agent.run(request.build())).map_err(failure)
     }
 
-    fn receive(&self, response: http::Response<Body>, exchange: &mut Exchange) -> Result<(), Error> {
+    /// The system's TLS library reports a missing closing alert as a clean end, so with it no watch can see one.
+    fn receive(
+        &self,
+        response: http::Response<Body>,
+        is_native_tls: bool,
+        exchange: &mut Exchange,
+    ) -> Result<(), Error> {
         let (mut head, body) = response.into_parts();
         undo_disguises(&mut head.headers);
         if !receive_head(exchange, head.status, head.headers)? {
@@ -82,8 +93,8 @@ impl Sender<'_> {
         }
         match self.watch {
             Some(watch) if watch.take_abrupt_end() => exchange.body_ended(BodyEnd::Abrupt),
-            Some(_) => {}
-            None => exchange.body_ended(BodyEnd::Unseen),
+            Some(_) if !is_native_tls => {}
+            _ => exchange.body_ended(BodyEnd::Unseen),
         }
         Ok(())
     }

@@ -352,8 +352,12 @@ impl Error {
     }
 }
 
+/// The words of the last cause, or of a wrapper that only adds to their end, as OpenSSL's adds the reason.
 fn root_of(error: &(dyn std::error::Error + 'static)) -> String {
-    chain(Some(error)).last().unwrap_or(error).to_string()
+    let words = chain(Some(error)).map(ToString::to_string);
+    words
+        .reduce(|wrapper, cause| if wrapper.starts_with(&cause) { wrapper } else { cause })
+        .unwrap_or_default()
 }
 
 fn chain<'a>(

@@ -116,7 +116,7 @@ pub(super) fn doubt_about_the_end(response: &Response) -> Option<Warning> {
         Some(BodyEnd::Abrupt) => Some(doubt("it has no length, and its connection was not closed cleanly")),
         Some(BodyEnd::Unseen) => Some(
             doubt("it has no length, and the HTTP client does not tell whether its connection was closed cleanly")
-                .with_remedy(Remedy::new("give your agent's settings to `Client::from_config`")),
+                .with_remedy(Remedy::new("use `Client::new` or ureq's `Client::from_config`, with the feature `rustls` and not `native-tls`")),
         ),
         Some(BodyEnd::MaybeDecoded) | None => response.may_be_cut_off().then(|| doubt("it has neither a length nor a line break at its end")),
     }
