@@ -158,12 +158,12 @@ mod tests {
         assert_eq!(upstream.requests().len(), 4);
     }
 
-    /// A walk's span closes once the walk and every task that could send for it are gone.
+    /// The handler's span closes only once its walk, and every task that could send for that, are gone.
     struct WatchTheWalk(Arc<AtomicBool>);
 
     impl Layer<Registry> for WatchTheWalk {
         fn on_close(&self, id: tracing::Id, context: Context<'_, Registry>) {
-            self.0.fetch_or(context.span(&id).is_some_and(|span| span.name() == "walk"), SeqCst);
+            self.0.fetch_or(context.span(&id).is_some_and(|span| span.name() == "request"), SeqCst);
         }
     }
 }

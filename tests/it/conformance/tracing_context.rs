@@ -1,7 +1,7 @@
 //! The caller's span reaches every request, hook and page function, on whichever thread or task.
 
 use std::fmt::Debug;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, LazyLock, Mutex};
 
 use pagination_auth::OAuth2;
 use pagination_core::bytes::Bytes;
@@ -18,6 +18,16 @@ use tracing_subscriber::registry::LookupSpan;
 use tracing_subscriber::{Layer, Registry};
 
 use crate::support::{Client, RUNTIME, Row, Site, list, on_each};
+
+/// Sets this thread's subscriber.
+///
+/// While a process has only one, `tracing` asks the thread that first reaches a span or an event whether anyone wants it, and
+/// keeps the answer. That may be another test's thread, so a second subscriber is kept alive.
+fn subscribe(subscriber: impl Subscriber + Send + Sync) -> tracing::subscriber::DefaultGuard {
+    static SECOND: LazyLock<tracing::Dispatch> = LazyLock::new(|| Registry::default().into());
+    LazyLock::force(&SECOND);
+    tracing::subscriber::set_default(subscriber)
+}
 
 /// The spans that were current at each call of `note`, from the innermost out.
 #[derive(Clone, Default)]
@@ -78,7 +88,7 @@ fn count_noting(site: &Site, list: &impl pagination_core::List, seen: &Seen) -> 
 
 #[test]
 fn every_request_and_hook_runs_in_the_walks_span() {
-    let _tracing = tracing::subscriber::set_default(Registry::default());
+    let _tracing = subscribe(Registry::default());
     let tokens = FakeApi::from_fn(|_| json!({ "access_token": "t0ken" })).serve().unwrap();
     for site in on_each(|| list(Paging::Offset, 45).with_total()) {
         let seen = Seen::default();
@@ -112,8 +122,7 @@ fn every_request_and_hook_runs_in_the_walks_span() {
 
 #[test]
 fn the_callers_span_stands_in_for_one_that_is_filtered_out() {
-    let _tracing =
-        tracing::subscriber::set_default(Registry::default().with(filter_fn(|it| it.name() == "caller")));
+    let _tracing = subscribe(Registry::default().with(filter_fn(|it| it.name() == "caller")));
     for site in on_each(|| list(Paging::Cursor, 25)) {
         let seen = Seen::default();
         assert_eq!(count_noting(&site, &site.paginator().prefetch(1), &seen), 25);
@@ -123,7 +132,7 @@ fn the_callers_span_stands_in_for_one_that_is_filtered_out() {
 
 #[test]
 fn a_run_of_many_walks_stays_in_the_span_that_it_was_made_in() {
-    let _tracing = tracing::subscriber::set_default(Registry::default());
+    let _tracing = subscribe(Registry::default());
     let (server, seen) = (list(Paging::Cursor, 25).serve().unwrap(), Seen::default());
     let client =
         Noting(pagination_ureq::Client::from_config(crate::support::ureq_config().build()), seen.clone());
@@ -134,7 +143,7 @@ fn a_run_of_many_walks_stays_in_the_span_that_it_was_made_in() {
 
 #[test]
 fn a_page_function_runs_in_the_span_that_first_pulls_its_walk() {
-    let _tracing = tracing::subscriber::set_default(Registry::default());
+    let _tracing = subscribe(Registry::default());
     let seen = Seen::default();
     let in_function = seen.clone();
     let fetch = move |at: Option<u32>| {
@@ -169,7 +178,7 @@ impl<S: Subscriber> Layer<S> for Fields {
 #[test]
 fn events_have_the_url_the_page_the_attempt_and_the_status() {
     let events = Arc::<Mutex<Vec<String>>>::default();
-    let _tracing = tracing::subscriber::set_default(Registry::default().with(Fields(Arc::clone(&events))));
+    let _tracing = subscribe(Registry::default().with(Fields(Arc::clone(&events))));
     for site in on_each(|| list(Paging::Cursor, 5).on_page(1, [Fault::from(Response::error(503))])) {
         site.run(site.paginator().secret_query("key", "s3cret").prefetch(1)).gives(1..=5);
         let rest = [

@@ -76,7 +76,8 @@ fn flags_that_stand_for_headers() {
         "jar",
         "# Netscape HTTP Cookie File\n#HttpOnly_127.0.0.1\tFALSE\t/\tFALSE\t0\tsid\t1\n\
          other.test\tTRUE\t/\tFALSE\t0\tforeign\t1\n127.0.0.1\tFALSE\t/\tFALSE\t1\texpired\t1\n\
-         127.0.0.1\tFALSE\t/elsewhere\tFALSE\t0\tdeep\t1\nSet-Cookie: dumped=2; Path=/\n",
+         127.0.0.1\tFALSE\t/elsewhere\tFALSE\t0\tdeep\t1\nSet-Cookie: dumped=1; Path=/\n\
+         Set-Cookie: old=1; Expires=Thu, 01 Jan 1970 00:00:01 GMT\nSet-Cookie: dumped=2; Path=/\n",
     );
     for (flags, name, value) in [
         ("-u ann:pw", "authorization", "Basic YW5uOnB3"),
