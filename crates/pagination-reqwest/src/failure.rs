@@ -67,3 +67,8 @@ fn stage(error: &(dyn StdError + 'static)) -> Option<Stage> {
         _ => None,
     }
 }
+
+/// Whether `error` or one of its causes is these very words. It is for errors whose types we cannot name.
+pub(crate) fn says(error: &(dyn StdError + 'static), words: &str) -> bool {
+    causes(error).any(|cause| cause.to_string() == words)
+}

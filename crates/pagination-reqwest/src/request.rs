@@ -3,9 +3,9 @@
 use pagination_core::bytes::Bytes;
 use pagination_core::internal::{BodyEnd, ExchangeInternals};
 use pagination_core::{Error, Exchange, http};
-use pagination_wire::internal::{causes, damaged_body, needs_a_length, receive_head};
+use pagination_wire::internal::{damaged_body, needs_a_length, receive_head};
 
-use crate::failure::failure;
+use crate::failure::{failure, says};
 use crate::own_headers::OwnHeaders;
 
 pub(crate) fn outgoing(
@@ -41,7 +41,8 @@ pub(crate) async fn receive(mut response: reqwest::Response, exchange: &mut Exch
                 return Ok(());
             }
             Err(error) if error.is_timeout() => return Err(failure(error.into())),
-            // A client that decompresses hides the body's length, so the error has to show whether it had one.
+            // A client that decompresses hides the body's length, so the error has to show whether it had one. If hyper's
+            // words change, a body fails that could have passed.
             Err(error) if !says(&error, "error reading a body from connection") => {
                 return Err(damaged_body(error.without_url().into()));
             }
@@ -55,9 +56,4 @@ pub(crate) async fn receive(mut response: reqwest::Response, exchange: &mut Exch
             Err(error) => return exchange.body_failed(failure(error.into())),
         }
     }
-}
-
-/// hyper's type for these errors is not among our dependencies. If its words change, a body fails that could have passed.
-fn says(error: &reqwest::Error, words: &str) -> bool {
-    causes(error).any(|cause| cause.to_string() == words)
 }

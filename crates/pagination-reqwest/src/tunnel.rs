@@ -9,9 +9,9 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use pagination_core::Error;
 use pagination_core::http::Uri;
 use pagination_core::http::uri::Authority;
-use pagination_wire::internal::{causes, tunnel_refused};
+use pagination_wire::internal::tunnel_refused;
 
-use crate::failure::{BoxError, failure};
+use crate::failure::{BoxError, failure, says};
 
 /// Bounds the memory of a client that walks ever more servers.
 const MOST_SERVERS: usize = 4096;
@@ -43,12 +43,11 @@ impl Tunnels {
 
     /// The error that ends the walk, if `error` is a refusal. The words are hyper-util's, whose type is private.
     fn refusal(&self, error: &(dyn std::error::Error + 'static), url: &Uri) -> Option<Error> {
-        let says = |words| causes(error).any(|cause| cause.to_string() == words);
         let was_reached = || url.authority().is_some_and(|server| self.reached().contains(server));
-        if says("tunnel error: proxy authorization required") {
+        if says(error, "tunnel error: proxy authorization required") {
             return Some(tunnel_refused(Some(407)));
         }
-        (says("tunnel error: unsuccessful") && !was_reached()).then(|| tunnel_refused(None))
+        (says(error, "tunnel error: unsuccessful") && !was_reached()).then(|| tunnel_refused(None))
     }
 
     fn reached(&self) -> MutexGuard<'_, HashSet<Authority>> {

@@ -114,10 +114,15 @@ pub(super) fn doubt_about_the_end(response: &Response) -> Option<Warning> {
     let doubt = |why| Warning::new(WarningKind::PartialPage, format!("a page may be cut off: {why}"));
     match response.unproved_end {
         Some(BodyEnd::Abrupt) => Some(doubt("it has no length, and its connection was not closed cleanly")),
-        Some(BodyEnd::Unseen) => Some(
-            doubt("it has no length, and the HTTP client does not tell whether its connection was closed cleanly")
-                .with_remedy(Remedy::new("use `Client::new` or ureq's `Client::from_config`, with the feature `rustls` and not `native-tls`")),
-        ),
-        Some(BodyEnd::MaybeDecoded) | None => response.may_be_cut_off().then(|| doubt("it has neither a length nor a line break at its end")),
+        Some(BodyEnd::Unseen) => {
+            let why = "it has no length, and the HTTP client does not tell whether its connection was \
+                       closed cleanly";
+            let remedy = "use `Client::new` or ureq's `Client::from_config`, with the feature `rustls` and \
+                          not `native-tls`";
+            Some(doubt(why).with_remedy(Remedy::new(remedy)))
+        }
+        Some(BodyEnd::MaybeDecoded) | None => {
+            response.may_be_cut_off().then(|| doubt("it has neither a length nor a line break at its end"))
+        }
     }
 }

@@ -37,7 +37,8 @@ pub(crate) fn abridged(text: &str) -> String {
     let mut kept = String::new();
     for part in text.split_inclusive([' ', '&']) {
         let word = part.trim_end_matches([' ', '&']);
-        match start_of(word, START_OF_WORD).filter(|_| word.len() > LONGEST_WORD) {
+        let start = if word.len() > LONGEST_WORD { start_of(word, START_OF_WORD) } else { None };
+        match start {
             Some(start) => kept.extend([&start, &part[word.len()..]]),
             None => kept.push_str(part),
         }
