@@ -153,3 +153,24 @@ fn a_page_functions_error_keeps_its_causes_after_retries() {
         ["the page function failed", "reading", "disk full"]
     );
 }
+
+/// The compiler is strict about lifetimes when it proves a task `Send`, so each of these borrows across its wait.
+#[tokio::test]
+async fn a_task_can_wait_on_walks_that_borrow() {
+    async fn letters(text: &str, offset: usize, limit: usize) -> std::io::Result<Vec<&str>> {
+        Ok(text.split(' ').skip(offset).take(limit).collect())
+    }
+    async fn read(text: &str) -> Result<String, function::Error<std::io::Error>> {
+        let list = function::offset_async(2, |offset, limit| letters(text, offset, limit));
+        let (mut items, mut pages, mut browser) = (list.items(), list.pages(), list.browse());
+        let first = items.next().await.unwrap()?;
+        let second = Box::pin(items.try_next()).await?.unwrap();
+        let rest: Vec<&str> = items.try_collect().await?;
+        let page = pages.try_next().await?.unwrap().into_items();
+        browser.seek(1).await?;
+        let around = [browser.next().await?.unwrap(), browser.prev().await?.unwrap()];
+        Ok([first, second].into_iter().chain(rest).chain(page).chain(around).collect())
+    }
+    let task = tokio::spawn(async { read(&String::from("a b c")).await.unwrap() });
+    assert_eq!(task.await.unwrap(), "abcabcb");
+}
